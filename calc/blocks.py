@@ -15,6 +15,7 @@ Source = tuple[int, int, int]
 """Where a fact came from: the import's sequence number, the file's place in it, and the row."""
 
 ISSUER_PREFIX = "issuer:"
+MONTHLY = "monthly/"  # begins the kind of a calculation that reads only earlier months
 
 
 class Question(NamedTuple):

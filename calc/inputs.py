@@ -1,18 +1,19 @@
 """Typed access to evidence. Whatever is read through it becomes an input of the record."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from typing import Any, TypeVar
 
 from calc.blocks import ISSUER_PREFIX, Block, Evidence, Question
-from calc.facts.calendar import CalendarDay
-from calc.facts.instruments import Cashflow, Security
+from calc.facts.instruments import MOEX, Cashflow, Security
 from calc.facts.issuers import Event, Financials
+from calc.facts.judgements import Decision
 from calc.facts.kinds import fold
+from calc.facts.positions import Holding
 from calc.facts.rates import FxRate, GCurveParameters, IndexLevel, Rate
 from calc.facts.ratings import WITHDRAWN, Rating
-from calc.facts.rows import to_row
-from calc.facts.trading import Quote, TradingDay, trading_days
+from calc.facts.rows import YES, Row, from_rows, parse_date, to_row
+from calc.facts.trading import Quote, Trading, TradingDay, trading_days
 
 T = TypeVar("T")
 Work = Callable[[str, "Inputs"], Any]
@@ -33,12 +34,19 @@ class Inputs:
         return self._all(Cashflow, "schedule", security.id)
 
     def trading(
-        self, security: Security, last: date, first: date = date.min
+        self, security: Security, last: date, first: date = date.min, segment: str = MOEX
     ) -> Iterator[TradingDay]:
-        """Days on the main boards, latest first. A month is cited only once it is reached."""
+        """Days summed over boards, latest first. A month is cited only once it is reached."""
         for block in self._months("trading", security, first, last):
-            days = block.derived(trading_days)
+            days = block.derived(trading_days)[segment]
             yield from [day for day in reversed(days) if first <= day.date <= last]
+
+    def boards(self, security: Security, last: date, first: date) -> Iterator[Trading]:
+        """Each venue's and board's own results, latest first."""
+        for block in self._months("trading", security, first, last):
+            for row in reversed(block.rows):
+                if first <= parse_date(row["date"]) <= last:
+                    yield from from_rows([row], Trading)
 
     def quotes(self, security: Security, last: date, first: date = date.min) -> Iterator[Quote]:
         """Quotes, latest first."""
@@ -80,9 +88,21 @@ class Inputs:
         """The latest rate in the span for each of the currency's series that has a tenor."""
         return self._all(Rate, "money_market", currency, f"{first}/{last}")
 
-    def working_days(self, first: date, last: date) -> list[date]:
-        days = self._all(CalendarDay, "calendar", "", f"{first}/{last}")
-        return [day.date for day in days if day.working]
+    def working_days(self, first: date, last: date) -> Sequence[date]:
+        if last.year - first.year > 1:  # cited by the year, so that long spans share their blocks
+            years = range(first.year, last.year + 1)
+            spans = [(date(year, 1, 1), min(date(year, 12, 31), last)) for year in years]
+            return [day for span in spans for day in self.working_days(*span) if day >= first]
+        block = self._read(Question("calendar", "", f"{first}/{last}"))
+        return block.derived(_working) if block else ()
+
+    def holdings(self, security: Security, first: date, last: date) -> tuple[Holding, ...]:
+        """The bank's net quantity, at the start of the span and at each change."""
+        return self._all(Holding, "holding", security.id, f"{first}/{last}")
+
+    def decisions(self, subject: str, methodology: str, portfolio: str) -> tuple[Decision, ...]:
+        """The approved judgements in force, one of a kind. The market's subject is empty."""
+        return self._all(Decision, "judgement", subject, f"{methodology}/{portfolio}")
 
     def calculation(
         self, name: str, security: str, on: date, work: Work, result: type[T]
@@ -92,7 +112,7 @@ class Inputs:
         self.cited[block.question] = block
         return next(iter(block.facts(result)), None)
 
-    def pool(self, name: str, on: date, work: Work, result: type[T]) -> tuple[T, ...]:
+    def pool(self, name: str, on: date, work: Work) -> Block:
         """Every security's result of a calculation. Searching it cites none of them."""
 
         def member(security: str, evidence: Evidence) -> Block:
@@ -100,7 +120,7 @@ class Inputs:
 
         block = self._evidence.pool(Question("pool", name, str(on)), self._methodology, member)
         self.pools[block.question] = block
-        return block.facts(result)
+        return block
 
     def _calculate(self, question: Question, work: Work, evidence: Evidence) -> Block:
         def calculate(own_evidence: Evidence) -> Block:
@@ -135,3 +155,7 @@ class Inputs:
 
 def _subjects(security: Security) -> list[str]:
     return [ISSUER_PREFIX + security.issuer, security.id] if security.issuer else [security.id]
+
+
+def _working(days: list[Row]) -> tuple[date, ...]:
+    return tuple(parse_date(day["date"]) for day in days if day["working"] == YES)

@@ -1,10 +1,11 @@
 """The engine: a position, a date, a methodology and evidence give a record."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from datetime import date
 from decimal import Decimal, localcontext
 
-from attrs import evolve, frozen
+from attrs import frozen
 
 from calc.blocks import Block, Evidence
 from calc.canonical import Document, canonical_text_json, digest_of
@@ -19,6 +20,7 @@ from calc.rules.case import Case
 from calc.rules.outcomes import Price, Refused
 
 RECORD_FORMAT = 1
+PROPOSAL = "JUDGEMENT_REQUIRED"
 
 
 @frozen
@@ -49,13 +51,16 @@ def value_position(
     case = Case(security or Security(id=position.instrument), on, inputs, methodology, position)
     adjustments: list[Document] = []
     try:
-        result, adjustments = _value(case, position, strict=strict)
+        with _refusing_gaps(case, strict=strict):
+            result, adjustments = _value(case, position)
     except Refused as refusal:
-        result = _not_valued(case, refusal.reason)
+        result, adjustments = _not_valued(case, refusal.reason), []
     except Missing as missing:
         result = _not_valued(case, missing.cause)
     except ArithmeticError:
         result = _not_valued(case, message("CALCULATION_FAILED"))
+    unused = [kind for kind, each in case.decisions.items() if each not in case.relied_on]
+    case.warn(*(message("JUDGEMENT_UNUSED", kind=kind) for kind in unused))
     cited = [block for _, block in sorted(inputs.cited.items())]
     named = {field: getattr(security, field, None) for field in ("isin", "code", "name", "kind")}
     record = {
@@ -72,6 +77,7 @@ def value_position(
         "inputs": [block.digest for block in cited],
         "result": result,
         "adjustments": adjustments,
+        "judgements": [to_row(decision) for decision in case.relied_on],
         "warnings": [warning.document() for warning in case.warnings],
         "trace": case.trace_document(),
     }
@@ -88,13 +94,25 @@ def _not_valued(case: Case, reason: Message) -> Document:
         if section == "tests" and not isinstance(seen, Message)
         for warning in seen.warnings
     ]
+    about_tests += [warning for warning in case.warnings if warning.code == "INCOMPLETE_HISTORY"]
     case.warnings = [w for w in case.warnings if w in about_tests and w != reason]
     return {"status": "not_valued", "reason": reason.document(), "active_market": False}
 
 
-def _value(case: Case, position: Position, *, strict: bool) -> tuple[Document, list[Document]]:
-    name, base = _base_price(case, strict=strict)
-    step = case.procedure.steps[name]
+@contextmanager
+def _refusing_gaps(case: Case, *, strict: bool) -> Iterator[None]:
+    try:
+        yield
+    finally:
+        # Whatever came of it, it was reached on evidence that `strict` rejects.
+        incomplete = [w for w in case.warnings if w.code == "INCOMPLETE_HISTORY"]
+        if strict and incomplete:
+            raise Refused(incomplete[0])
+
+
+def _value(case: Case, position: Position) -> tuple[Document, list[Document]]:
+    name, base = _base_price(case)
+    step, always = case.procedure.steps[name], case.procedure.always
     case.warn(*map(message, step.warnings))
     figures: dict[str, Figure] = {"step": name, "method": base.method, "currency": base.currency}
     fx_rate = case.fx_rate(base.currency)
@@ -110,36 +128,39 @@ def _value(case: Case, position: Position, *, strict: bool) -> tuple[Document, l
             return rounded(position.quantity * each * fx_rate, 2)
 
     price, adjustments = base, []
-    for adjustment_name in step.adjustments:
-        adjustment = case.procedure.adjustments[adjustment_name]
-        adjusted = adjustment.rule.adjust(case, price)
-        applies = adjusted.amount != price.amount
-        case.note("adjustments", adjustment_name, "applied" if applies else "not_due", adjusted)
-        if applies:
-            after = evolve(price, amount=rounded(adjusted.amount, 6))
-            adjustments.append(
-                {
-                    "name": adjustment_name,
-                    "kind": adjustment.kind,
-                    "clause": adjustment.clause,
-                    "amount": normal(MONEY.subtract(worth(after.amount), worth(price.amount))),
-                    "figures": spelled_figures(adjusted.figures),
-                }
-            )
-            price = after
-    for check in step.checks:
+    for own_name, seen, after in case.adjustments(
+        _once(step.adjustments, always.adjustments), base
+    ):
+        adjustment = case.procedure.adjustments[own_name]
+        adjustments.append(
+            {
+                "name": own_name,
+                "kind": adjustment.kind,
+                "clause": adjustment.clause,
+                "amount": normal(MONEY.subtract(worth(after.amount), worth(price.amount))),
+                "figures": spelled_figures(seen.figures),
+            }
+        )
+        price = after
+    for check in _once(step.checks, always.checks):
         finding = case.procedure.checks[check].rule.check(case, price)
-        if finding.comparisons:
+        if finding.comparisons or finding.warnings:
             case.note("checks", check, "met" if finding.met else "missed", finding)
+    _settle_proposal(case, name, price)
 
     figures |= {"fx_rate": fx_rate, "base_price": base.amount, "price": price.amount}
     figures |= {"base_value": worth(base.amount), "fair_value": worth(price.amount)}
-    level = int(step.level)
+    worse = [level for test, level in sorted(step.level_when.items()) if case.meets(test)]
+    level = max(step.level, price.level, *worse)
     verdict = {"status": "valued", "level": level, "active_market": level == 1}
     return verdict | spelled_figures(figures), adjustments
 
 
-def _base_price(case: Case, *, strict: bool) -> tuple[str, Price]:
+def _once(own: Sequence[str], common: Sequence[str]) -> Sequence[str]:
+    return [*own, *(name for name in common if name not in own)]
+
+
+def _base_price(case: Case) -> tuple[str, Price]:
     security = case.security
     if security.kind is None:
         raise Missing("UNKNOWN_INSTRUMENT", instrument=security.label)
@@ -147,13 +168,44 @@ def _base_price(case: Case, *, strict: bool) -> tuple[str, Price]:
         raise Missing("NOT_COVERED", kind=security.kind)
     if security.kind == "bond" and case.bond.has_matured:
         raise Missing("MATURED", maturity=case.bond.schedule.maturity)
+    order = case.procedure.order[security.kind]
+    if found := _by_judged_method(case, order) or case.first_price(order):
+        return found
+    raise Missing("NO_PRICE")
+
+
+def _by_judged_method(case: Case, order: Sequence[str]) -> tuple[str, Price] | None:
+    """A judgement may pick a step out of turn, but cannot make a market active."""
+    method = case.decisions.get("method")
+    if method is None or method.value not in order:
+        return None
+    step = case.procedure.steps[method.value]
+    if step.level == 1 and not case.admits(step):
+        return None
     try:
-        found = case.first_price(case.procedure.order[security.kind])
-    finally:
-        # Whatever the later steps gave, they were reached on evidence that `strict` rejects.
-        incomplete = [w for w in case.warnings if w.code == "INCOMPLETE_HISTORY"]
-        if strict and incomplete:
-            raise Refused(incomplete[0])
-    if found is None:
-        raise Missing("NO_PRICE")
-    return found
+        price = case.price_by(method.value)
+    except Refused:
+        case.rely_on(method)
+        raise
+    if price is None:
+        return None
+    case.rely_on(method)
+    return method.value, price
+
+
+def _settle_proposal(case: Case, step: str, price: Price) -> None:
+    """A proposal is no longer one when its step was chosen, or confirmed, by a judgement.
+
+    On the date that was confirmed, the price must still be the one that people saw.
+    """
+    if message(PROPOSAL) not in case.warnings:
+        return
+    confirmation = case.decisions.get("confirm")
+    if (
+        confirmation
+        and confirmation.value == step
+        and (confirmation.confirmed_on != case.on or confirmation.confirmed_price == price.amount)
+    ):
+        case.rely_on(confirmation)
+    if any(decision.kind in ("confirm", "method") for decision in case.relied_on):
+        case.warnings.remove(message(PROPOSAL))

@@ -7,6 +7,7 @@ from datetime import date, timedelta
 from decimal import Decimal
 
 from calc.facts.calendar import days_between, is_working_day
+from calc.facts.judgements import Decision, Judgement
 from calc.facts.positions import Position
 from calc.knowledge.answers import Knowledge
 from calc.knowledge.statements import Facts
@@ -20,6 +21,9 @@ from ledger.store.log import Entry
 from ledger.store.valuations import CURRENT
 
 D = date(2024, 2, 15)
+DECIDED = {"id": 1, "attachments": [], "approval_note": None} | dict.fromkeys(
+    ("proposed_by", "proposed_at", "approved_by", "approved_at"), ""
+)
 
 
 def day(offset):
@@ -50,12 +54,31 @@ def every_block(blocks):
         yield from every_block(block.cites)
 
 
-def value(facts, instrument, methodology="interprogress@1", *, on=D, strict=False, **position):
+def judged(kind, value, instrument=None, **more):
+    """An approved judgement, in force from long before D."""
+    scope = {name: more.pop(name) for name in ("last", "portfolio", "methodology") if name in more}
+    first = more.pop("first", day(-365))
+    decision = Decision(kind=kind, value=str(value), reason="A test.", **more)
+    return Judgement(decision=decision, first=first, instrument=instrument, **scope)
+
+
+def value(
+    facts,
+    instrument,
+    methodology="interprogress@1",
+    *,
+    on=D,
+    strict=False,
+    judgements=(),
+    **position,
+):
     """Value a position with no database. Every record made here must also replay and render."""
     chosen = built_in(methodology) if isinstance(methodology, str) else methodology
     position = {name: Decimal(v) if isinstance(v, int | str) else v for name, v in position.items()}
     held = Position(portfolio="P", instrument=instrument, **{"quantity": Decimal(1)} | position)
-    done = value_position(held, on, chosen, Knowledge(facts, on), strict=strict)
+    done = value_position(
+        held, on, chosen, Knowledge(facts, on, dict(enumerate(judgements, 1))), strict=strict
+    )
 
     bodies = {block.digest: block for block in every_block([*done.inputs, *done.pools])}
     replayer = Replayer(lambda digest: type(bodies[digest]).parse(bodies[digest].body))
@@ -63,6 +86,10 @@ def value(facts, instrument, methodology="interprogress@1", *, on=D, strict=Fals
     assert replayer.replay(done.record, chosen, pools, strict=strict).digest == done.digest
 
     payload = {"record": done.record, "digest": done.digest, "version": 1, "supersedes": None}
+    payload["envelope"] = {"judgements": [DECIDED for _ in done.record["judgements"]]}
+    for step in done.record["trace"]:
+        declared = chosen.part(step["section"], step["name"]).rule.figures.split()
+        assert step.get("figures", {}).keys() <= set(declared), step
     entry = Entry(1, "valuation", "", "", payload)
     valuation_view(entry, CURRENT, chosen, "ru")
     return Result(done, valuation_view(entry, CURRENT, chosen, "en"), chosen)
@@ -73,6 +100,7 @@ class Result:
         self.calculated, self._view = calculated, view
         self.trace = {step.name: step for step in trace_view(calculated.record, methodology, "en")}
         assert not [step.text for step in self.trace.values() if "—" in step.text]
+        self.comparisons = [each for step in self.trace.values() for each in step.comparisons]
         self.codes = {warning.code for warning in view.warnings}
         self.step = calculated.record["result"].get("step")
         self.why = view.reason and view.reason.code

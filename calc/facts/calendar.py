@@ -1,6 +1,7 @@
 """The Russian working calendar. It is frozen here, so that no library update can move a day."""
 
 import datetime as dt
+from calendar import monthrange
 
 from attrs import frozen
 
@@ -48,3 +49,9 @@ def is_working_day(day: dt.date) -> bool:
 def days_between(first: dt.date, last: dt.date) -> list[dt.date]:
     """Every day from `first` to `last`, both included."""
     return [first + dt.timedelta(offset) for offset in range((last - first).days + 1)]
+
+
+def months_later(day: dt.date, months: int) -> dt.date:
+    """The same day of another month, or that month's last day. `months` may be negative."""
+    year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
+    return dt.date(year, month + 1, min(day.day, monthrange(year, month + 1)[1]))

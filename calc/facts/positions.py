@@ -18,3 +18,11 @@ class Position:
     acquired_on: dt.date | None = None
     cost_price: Decimal | None = None
     category: str | None = None
+
+
+@frozen(kw_only=True)
+class Holding:
+    """The bank's net quantity of a security, over all its portfolios, from a date."""
+
+    date: dt.date
+    quantity: Decimal

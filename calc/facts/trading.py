@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Iterable
 from decimal import Decimal
+from functools import cache
 from typing import NamedTuple
 
 from attrs import frozen
@@ -11,7 +12,9 @@ from calc.facts.instruments import MOEX
 from calc.facts.rows import Row, parse_date
 from calc.numbers import ZERO
 
-QUOTE_SOURCES = ("BGN", "BVAL", "NSD", "NCC", "appraiser")
+QUOTE_SOURCES = ("BGN", "BVAL", "NSD", "NCC", "CBR", "appraiser")
+FOREIGN = "foreign"
+NEGOTIATED = "negotiated"
 
 
 def is_main_board(board: str | None) -> bool:
@@ -58,7 +61,7 @@ class Quote:
 
 
 class TradingDay(NamedTuple):
-    """A security's day on the Moscow Exchange, over its main boards."""
+    """A security's day in one segment of the market, over its boards."""
 
     date: dt.date
     trades: int
@@ -69,46 +72,73 @@ class TradingDay(NamedTuple):
     currency: str | None
     face: Decimal | None
     accrued: tuple[tuple[str | None, Decimal], ...]  # by currency; None is that of the face
+    turnover: tuple[tuple[str | None, Decimal | None], ...]  # of each board that traded
+    book: tuple[Decimal, Decimal] | None  # the bid and the ask at the close
 
 
-def trading_days(rows: Iterable[Row]) -> list[TradingDay]:
-    """Sum the main boards of each day. The rows come in order of date, then of board.
+def trading_days(rows: Iterable[Row]) -> dict[str, list[TradingDay]]:
+    """Sum each day's boards: the Moscow Exchange's main ones, its negotiated deals, and abroad.
 
-    This is a run's inner loop, so it reads the few fields that it needs straight off the rows.
+    The rows come in order of date, venue and board. This is a run's inner loop, so it reads the
+    few fields that it needs straight off them.
     """
-    days: list[TradingDay] = []
-    last, busiest = "", ZERO
+    segments: dict[str, list[TradingDay]] = {MOEX: [], NEGOTIATED: [], FOREIGN: []}
+    busiest = dict.fromkeys(segments, ZERO)
     for row in rows:
-        board = row.get("board")
-        if "venue" in row or not is_main_board(board):
+        board, currency = row.get("board"), row.get("currency")
+        segment = FOREIGN if "venue" in row else _segment(board)
+        if segment is None:
             continue
         trades, volume, known, wap = int(row["trades"]), ZERO, True, None
+        turnover: tuple[tuple[str | None, Decimal | None], ...] = ()
         # A board with no trades may repeat another board's price, so it counts for nothing.
         if trades:
             known = "volume" in row
             volume = Decimal(row["volume"]) if known else ZERO
             wap = Decimal(row["wap"]) or None if "wap" in row else None
-        face = Decimal(row["face"]) if "face" in row else None
-        accrued = _accrued(row) if "accrued" in row or "board_accrued" in row else ()
-        currency = row.get("currency")
+            turnover = ((currency, Decimal(row["value"]) if "value" in row else None),)
         day = TradingDay(
-            parse_date(row["date"]), trades, volume, known, wap, board, currency, face, accrued
+            parse_date(row["date"]),
+            trades,
+            volume,
+            known,
+            wap,
+            board,
+            currency,
+            Decimal(row["face"]) if "face" in row else None,
+            _accrued(row) if "accrued" in row or "board_accrued" in row else (),
+            turnover,
+            (Decimal(row["bid"]), Decimal(row["ask"])) if "bid" in row and "ask" in row else None,
         )
-        if row["date"] != last:
-            last, busiest = row["date"], volume
+        days = segments[segment]
+        if not days or days[-1].date != day.date:
+            busiest[segment] = volume
             days.append(day)
-            continue
-        so_far = days[-1]
-        leads = wap is not None and (so_far.wap is None or volume > busiest)
-        busiest = volume if leads else busiest
-        days[-1] = (day if leads else so_far)._replace(
-            trades=so_far.trades + trades,
-            volume=so_far.volume + volume,
-            volume_known=so_far.volume_known and known,
-            face=so_far.face or face,
-            accrued=so_far.accrued + accrued,
-        )
-    return days
+        elif wap is not None and (days[-1].wap is None or volume > busiest[segment]):
+            busiest[segment] = volume
+            days[-1] = _summed(day, days[-1], day)
+        else:
+            days[-1] = _summed(days[-1], days[-1], day)
+    return segments
+
+
+@cache
+def _segment(board: str | None) -> str | None:
+    if board and board.startswith(("PS", "PT")):
+        return NEGOTIATED
+    return MOEX if is_main_board(board) else None
+
+
+def _summed(leading: TradingDay, so_far: TradingDay, more: TradingDay) -> TradingDay:
+    return leading._replace(
+        trades=so_far.trades + more.trades,
+        volume=so_far.volume + more.volume,
+        volume_known=so_far.volume_known and more.volume_known,
+        face=so_far.face or more.face,
+        accrued=so_far.accrued + more.accrued,
+        turnover=so_far.turnover + more.turnover,
+        book=leading.book or so_far.book or more.book,
+    )
 
 
 def _accrued(row: Row) -> tuple[tuple[str | None, Decimal], ...]:

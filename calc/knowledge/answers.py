@@ -1,34 +1,50 @@
 """What is known on a valuation date, cut into the blocks that a valuation cites."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date, timedelta
 from functools import cached_property, partial
 from operator import itemgetter
 
-from calc.blocks import ISSUER_PREFIX, Block, Calculate, CalculateFor, Question
+from calc.blocks import ISSUER_PREFIX, MONTHLY, Block, Calculate, CalculateFor, Question
 from calc.facts import kinds
 from calc.facts.calendar import days_between, is_working_day
 from calc.facts.instruments import ROUBLE
+from calc.facts.judgements import Judgement
 from calc.facts.kinds import FACT_KINDS, Kind, fold
-from calc.facts.rows import NO, YES, Row
+from calc.facts.rows import NO, YES, Row, to_row
 from calc.knowledge import terms
+from calc.knowledge.holdings import bank_holdings
 from calc.knowledge.merging import Known, merge
 from calc.knowledge.names import Names
 from calc.knowledge.statements import Nearest, Statement, Statements, nearest_day
 
 Answer = Callable[[str, str], list[Known]]
+Calculations = dict[tuple[Question, str], Block]
 
 
 class Knowledge:
-    """Evidence for valuations of one date. Nothing dated later shows through, except terms."""
+    """Evidence for valuations of one date. Nothing dated later shows through, except terms.
 
-    def __init__(self, statements: Statements, on: date) -> None:
+    `judgements` are those approved, by id, in the order of their approval. `settled` holds what
+    was calculated about earlier months, and may be shared by the dates of one month.
+    """
+
+    def __init__(
+        self,
+        statements: Statements,
+        on: date,
+        judgements: Mapping[int, Judgement] | None = None,
+        settled: Calculations | None = None,
+    ) -> None:
         self.on = on
         self._day = str(on)
         self._statements = statements
         self._blocks: dict[Question, Block | None] = {}
-        self._calculations: dict[tuple[Question, str], Block] = {}
+        self._judgements = judgements or {}
+        self._calculations: Calculations = {}
+        self._settled = {} if settled is None else settled
+        self._bank_holdings: dict[str, dict[str, list[Known]]] = {}
         self._months: dict[str, list[str]] = {}
         self._answers: dict[str, Answer] = {
             "security": self._security,
@@ -37,6 +53,8 @@ class Knowledge:
             "rate": self._rate,
             "money_market": self._money_market,
             "calendar": self._calendar,
+            "holding": self._holding,
+            "judgement": self._judged,
         }
         for kind in (kinds.TRADING, kinds.QUOTE, kinds.EVENT, kinds.FINANCIALS):
             self._answers[kind.name] = partial(self._so_far, kind)
@@ -58,9 +76,16 @@ class Knowledge:
         return self._months[kind]
 
     def calculation(self, question: Question, method: str, calculate: Calculate) -> Block:
-        if (question, method) not in self._calculations:
-            self._calculations[question, method] = calculate(self)
-        return self._calculations[question, method]
+        done = self._calculations
+        if question.kind.startswith(MONTHLY):
+            # All that it reads is of an earlier month, so only the security's names can matter.
+            done, method = (
+                self._settled,
+                " ".join([method, *sorted(self.names.of(question.subject))]),
+            )
+        if (question, method) not in done:
+            done[question, method] = calculate(self)
+        return done[question, method]
 
     def pool(self, question: Question, method: str, member: CalculateFor) -> Block:
         def gather(_: object) -> Block:
@@ -143,6 +168,30 @@ class Knowledge:
             or Known({"date": str(day), "working": YES if is_working_day(day) else NO}, ())
             for day in days_between(*map(date.fromisoformat, span.split("/")))
         ]
+
+    def _holding(self, security: str, span: str) -> list[Known]:
+        if span not in self._bank_holdings:
+            first, last = map(date.fromisoformat, span.split("/"))
+            held = bank_holdings(self._statements, first, min(last, self.on), self.names.security)
+            self._bank_holdings[span] = held
+        return self._bank_holdings[span].get(security, [])
+
+    @cached_property
+    def _judgements_about(self) -> dict[str, list[tuple[int, Judgement]]]:
+        about = defaultdict(list)
+        for number, each in self._judgements.items():
+            about[self.names.security(fold(each.instrument or ""))].append((number, each))
+        return about
+
+    def _judged(self, subject: str, scope: str) -> list[Known]:
+        """Of each kind, the latest approved. The source is its id, as it has no file or row."""
+        methodology, _, portfolio = scope.partition("/")
+        latest = {
+            each.decision.kind: Known(to_row(each.decision), ((number, 0, 0),))
+            for number, each in self._judgements_about.get(subject, ())
+            if each.covers(self.on, methodology, portfolio)
+        }
+        return [latest[kind] for kind in sorted(latest)]
 
     def _schedule(self, security: str, period: str) -> list[Known]:
         versions = defaultdict(list)

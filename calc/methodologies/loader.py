@@ -1,124 +1,114 @@
 """From TOML to a methodology, by way of the canonical document that its digest covers."""
 
 import tomllib
-from collections.abc import Callable, Mapping
-from datetime import date
+from collections.abc import Mapping
 from decimal import Decimal
 from functools import cache
 from importlib.resources import files
 from typing import Any
 
-import attrs
-import cattrs
-import orjson
-
-from calc.canonical import Document, canonical_json, digest_of
-from calc.methodologies.methodology import Methodology, MethodologyError
-from calc.methodologies.validation import describe, faults
-from calc.numbers import normal
-from calc.rules import catalogue, procedure
+from calc.canonical import Document, canonical_json
+from calc.methodologies.building import from_body, spelled
+from calc.methodologies.extending import extended
+from calc.methodologies.methodology import Fault, Methodology, MethodologyError
+from calc.methodologies.places import located, nearest
+from calc.rules.catalogue import SECTIONS
 
 _FOLDER = files("calc.methodologies")
+_MOST_DIGITS = 30
 
 
 def built_in_sources() -> dict[str, str]:
     """The TOML text of each methodology that ships with the package, by `name@version`."""
-    found = (entry for entry in _FOLDER.iterdir() if entry.name.endswith(".toml"))
-    texts = {entry.name.removesuffix(".toml"): entry.read_text("utf-8") for entry in found}
-    return dict(sorted(texts.items()))
+    return _texts(_FOLDER)
 
 
 @cache
 def built_in(methodology: str) -> Methodology:
-    """A methodology that ships with the package, by `name@version`."""
-    return from_toml(built_in_sources()[methodology])
+    """A methodology that ships with the package, by `name@version`. The tests check these."""
+    sources = built_in_sources()
+    document = _inherited(sources[methodology], sources, [])
+    return _built(document, _parse(_texts(_FOLDER / "wording")[document["wording"]]))
 
 
-def from_toml(text: str) -> Methodology:
+def from_toml(text: str, others: Mapping[str, str] | None = None) -> Methodology:
+    """Check a file whole, and build it. Raises `MethodologyError` with every fault.
+
+    `others` has the TOML of further methodologies that it may extend, by `name@version`.
+    """
+    from calc.methodologies.validation import faults  # slow to import, and seldom needed
+
+    found: list[Fault] = []
+    document = _inherited(text, built_in_sources() | dict(others or {}), found)
+    wordings, named = _texts(_FOLDER / "wording"), document.get("wording")
+    if isinstance(named, str) and named not in wordings:
+        found.append(
+            Fault(("wording",), f"There is no wording {named!r}.", nearest(named, wordings))
+        )
+    wording = _parse(wordings.get(str(named)) or [*wordings.values()][-1])
+    if found := found + faults(document, wording):
+        raise MethodologyError(located(found, text))
+    return _built(document, wording)
+
+
+def _texts(folder: Any) -> dict[str, str]:
+    found = (entry for entry in folder.iterdir() if entry.name.endswith(".toml"))
+    return dict(sorted((e.name.removesuffix(".toml"), e.read_text("utf-8")) for e in found))
+
+
+def _inherited(text: str, sources: Mapping[str, str], found: list[Fault]) -> Document:
     document = _parse(text)
-    wording = _FOLDER / "wording" / f"{document.pop('wording', '')}.toml"
-    if wording.name not in {entry.name for entry in (_FOLDER / "wording").iterdir()}:
-        raise MethodologyError(['wording: name the shared texts, such as "standard@1"'])
-    for section, texts in _parse(wording.read_text("utf-8")).items():
-        document[section] = texts | document.get(section, {})
-    return from_body(canonical_json(document))
+    base = document.get("extends")
+    if base is None:
+        if "remove" in document:
+            found.append(Fault(("remove",), "There is nothing to remove from.", "Give `extends`."))
+        return document
+    if not isinstance(base, str) or base not in sources:
+        # A bare name would change its meaning when a new version came.
+        cause = f"There is no methodology {base!r}: it takes a name with its version."
+        fault = Fault(("extends",), cause, nearest(str(base), sources))
+        raise MethodologyError(located([fault], text))
+    earlier = {name: source for name, source in sources.items() if name != base}
+    return extended(_inherited(sources[base], earlier, found), document, found)
 
 
-def from_body(body: bytes) -> Methodology:
-    """Build a methodology from its stored document, reading no file."""
-    empty: Document = {"tests": {}, "adjustments": {}, "checks": {}}
-    document = empty | orjson.loads(body) | {"digest": digest_of(body), "body": body}
-    try:
-        methodology = _converter().structure(document, Methodology)
-    except cattrs.BaseValidationError as error:
-        raise MethodologyError(describe(error)) from error
-    if problems := faults(methodology):
-        raise MethodologyError(problems)
-    return methodology
+def _built(document: Document, wording: Document) -> Methodology:
+    """The shared texts are copied in, so that the digest covers every word of a record."""
+    whole = {key: value for key, value in document.items() if key != "wording"}
+    for section in ("messages", "terms"):
+        own = {name: _in_both(text) for name, text in document.get(section, {}).items()}
+        whole[section] = wording[section] | own
+    for section in SECTIONS:
+        whole[section] = {
+            name: _with_texts(wording["rules"][part["rule"]] | part, "title", "text", "ruling")
+            for name, part in document.get(section, {}).items()
+        }
+    whole["publication"] = _with_texts(document["publication"], "bank", "title")
+    return from_body(canonical_json(spelled(whole)))
+
+
+def _with_texts(table: Document, *names: str) -> Document:
+    return table | {name: _in_both(table[name]) for name in names if name in table}
+
+
+def _in_both(text: Document | str) -> Document:
+    return {"en": text, "ru": text} if isinstance(text, str) else text
 
 
 def _parse(text: str) -> Document:
     try:
-        document: Document = _spelled(tomllib.loads(text, parse_float=Decimal))
-    except (tomllib.TOMLDecodeError, ArithmeticError) as error:
-        raise MethodologyError([f"not valid TOML: {error}"]) from error
+        document: Document = _plain(tomllib.loads(text, parse_float=Decimal))
+    except (ValueError, ArithmeticError, RecursionError) as error:
+        raise MethodologyError([Fault((), f"It is not valid TOML: {error}.")]) from error
     return document
 
 
-def _spelled(value: Any) -> Any:
-    """Numbers and dates as text, so that 10 and 10.0 give one digest."""
+def _plain(value: Any) -> Any:
+    """As JSON would have it. What is no usable number becomes text, and is refused as such."""
     if isinstance(value, dict):
-        return {key: _spelled(each) for key, each in value.items()}
+        return {key: _plain(each) for key, each in value.items()}
     if isinstance(value, list):
-        return [_spelled(each) for each in value]
-    if isinstance(value, bool | str):
-        return value
-    return normal(Decimal(value)) if isinstance(value, int | Decimal) else str(value)
-
-
-def _exactly(expected: type) -> Callable[[Any, Any], Any]:
-    def structure(value: Any, _: Any) -> Any:
-        if not isinstance(value, expected):
-            raise TypeError(expected)
-        return value
-
-    return structure
-
-
-@cache
-def _converter() -> cattrs.Converter:
-    converter = cattrs.Converter(forbid_extra_keys=True)
-    converter.register_structure_hook(Decimal, lambda text, _: Decimal(str(text)))
-    converter.register_structure_hook(int, lambda text, _: int(str(text)))
-    converter.register_structure_hook(date, lambda text, _: date.fromisoformat(text))
-    for plain in (bool, str, bytes):
-        converter.register_structure_hook(plain, _exactly(plain))
-    sections: list[tuple[type, Mapping[str, type]]] = [
-        (procedure.Test, catalogue.TESTS),
-        (procedure.Step, catalogue.STEPS),
-        (procedure.Adjustment, catalogue.ADJUSTMENTS),
-        (procedure.Check, catalogue.CHECKS),
-    ]
-    for part, rules in sections:
-        converter.register_structure_hook(part, _part_hook(converter, part, rules))
-    return converter
-
-
-def _part_hook(
-    converter: cattrs.Converter, part: type, rules: Mapping[str, type]
-) -> Callable[[Document, Any], Any]:
-    """In the file, a rule's parameters stand beside the fields of the part that names it."""
-    own = attrs.fields_dict(part).keys()
-    as_built = cattrs.override(struct_hook=lambda rule, _: rule)
-    structure: Callable[[Document, Any], Any] = cattrs.gen.make_dict_structure_fn(
-        part, converter, rule=as_built
-    )
-
-    def hook(table: Document, _: Any) -> Any:
-        if table.get("rule") not in rules:
-            raise MethodologyError([f"rule must be one of {', '.join(rules)}"])
-        parameters = {key: value for key, value in table.items() if key not in own}
-        rule: Any = converter.structure(parameters, rules[table["rule"]])
-        return structure({key: table[key] for key in own if key in table} | {"rule": rule}, part)
-
-    return hook
+        return [_plain(each) for each in value]
+    if isinstance(value, Decimal) and value.is_finite() and abs(value.adjusted()) < _MOST_DIGITS:
+        return int(value) if value == int(value) else value
+    return value if isinstance(value, int | str) else str(value)

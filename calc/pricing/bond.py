@@ -11,7 +11,13 @@ from calc.facts.instruments import Cashflow, Security
 from calc.facts.trading import TradingDay
 from calc.messages import Message, Missing, message
 from calc.numbers import HUNDRED, YEAR, ZERO, in_model_context, rounded
-from calc.pricing.discounting import Flow, effective_yield, present_value
+from calc.pricing.discounting import (
+    Flow,
+    duration_days,
+    effective_yield,
+    present_value,
+    present_value_on_curve,
+)
 from calc.pricing.schedule import Period, Redemption, Schedule
 
 _USUAL_OFFER_LAG_DAYS = 15  # an offer settles a few days after a coupon, and earns nothing more
@@ -25,7 +31,10 @@ class Accrued(NamedTuple):
 
 
 class Bond:
-    """`recent` holds the exchange's last days up to `on`, for the face and accrued they show."""
+    """`recent` holds the exchange's last days up to `on`, for the face and accrued they show.
+
+    `forecast` is the rate for coupons that are not set, where someone has judged one.
+    """
 
     def __init__(
         self,
@@ -33,11 +42,13 @@ class Bond:
         cashflows: Sequence[Cashflow],
         on: date,
         recent: Sequence[TradingDay] = (),
+        forecast: Decimal | None = None,
     ) -> None:
         self.security = security
         self.on = on
         self.schedule = Schedule.on(on, security, cashflows)
         self._recent = recent
+        self.forecast = forecast
 
     @property
     def has_matured(self) -> bool:
@@ -167,16 +178,33 @@ class Bond:
             raise Missing("NO_YIELD", price=price)
         return effective_yield(self.flows, price * self.face / HUNDRED + self.accrued.amount)
 
+    @cached_property
+    @in_model_context
+    def payments(self) -> list[Flow]:
+        """Whatever yields are quoted on, the holder is paid the coupon accrued to an offer."""
+        if (period := self.broken_period) and period.start:
+            earned = self._coupon(period) * (self.redemption.date - period.start).days
+            paid = rounded(earned / (period.end - period.start).days, 2)
+            return [*self.flows, Flow(self.term_days, paid)]
+        return self.flows
+
     @in_model_context
     def price_at(self, annual_yield: Decimal) -> Decimal:
         """The clean price, in percent of face, to six decimals."""
-        flows = self.flows
-        if (period := self.broken_period) and period.start:
-            # Whatever yields are quoted on, the holder is paid the coupon accrued to the offer.
-            earned = self._coupon(period) * (self.redemption.date - period.start).days
-            paid = rounded(earned / (period.end - period.start).days, 2)
-            flows = [*flows, Flow(self.term_days, paid)]
-        clean = present_value(flows, annual_yield) - self.accrued.amount
+        return self._clean(present_value(self.payments, annual_yield), annual_yield)
+
+    @in_model_context
+    def price_on_curve(self, yields: Sequence[Decimal]) -> Decimal:
+        """The same, with a yield for each of the payments."""
+        return self._clean(present_value_on_curve(self.payments, yields), yields[-1])
+
+    @in_model_context
+    def duration_at(self, annual_yield: Decimal) -> Decimal:
+        """Macaulay's, in years."""
+        return rounded(duration_days(self.flows, annual_yield) / YEAR, 10)
+
+    def _clean(self, full_price: Decimal, annual_yield: Decimal) -> Decimal:
+        clean = full_price - self.accrued.amount
         if clean <= 0:
             raise Missing("IMPOSSIBLE_YIELD", rate=rounded(annual_yield, 4))
         return rounded(clean / self.face * HUNDRED, 6)
@@ -194,7 +222,9 @@ class Bond:
             return period.coupon
         if period.start is None:
             raise Missing("NO_COUPONS")
-        rate = period.rate if period.rate is not None else self._last_rate_set(period)
+        rate = period.rate if period.rate is not None else self.forecast
+        if rate is None:
+            rate = self._last_rate_set(period)
         return rounded(self._one_percent(period.start, period.end) * rate, 2)
 
     def _last_rate_set(self, before: Period) -> Decimal:

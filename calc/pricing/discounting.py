@@ -5,6 +5,7 @@ The work is done on the daily discount factor, so that every power is a whole on
 
 from collections.abc import Sequence
 from decimal import Decimal
+from functools import lru_cache
 from typing import NamedTuple
 
 from calc.messages import Missing
@@ -22,6 +23,12 @@ class Flow(NamedTuple):
 @in_model_context
 def present_value(flows: Sequence[Flow], annual_yield: Decimal) -> Decimal:
     return _discounted(flows, _daily_factor(annual_yield))[0]
+
+
+@in_model_context
+def present_value_on_curve(flows: Sequence[Flow], yields: Sequence[Decimal]) -> Decimal:
+    """Each flow at a yield of its own."""
+    return sum((present_value([f], y) for f, y in zip(flows, yields, strict=True)), ZERO)
 
 
 @in_model_context
@@ -49,6 +56,7 @@ def effective_yield(flows: Sequence[Flow], full_price: Decimal) -> Decimal:
     raise Missing("NO_YIELD", price=full_price)
 
 
+@lru_cache(maxsize=4096)
 def _daily_factor(annual_yield: Decimal) -> Decimal:
     if annual_yield <= -HUNDRED:
         raise Missing("IMPOSSIBLE_YIELD", rate=rounded(annual_yield, 4))

@@ -1,41 +1,63 @@
-"""Tests of whether a security's market is active."""
+"""Tests of whether a security is actively traded on an exchange."""
 
 from collections.abc import Sequence
 from datetime import date, timedelta
-from decimal import Decimal
+from typing import Annotated, ClassVar, Literal
 
 from attrs import evolve, frozen
 
 from calc.facts.instruments import MOEX
-from calc.facts.trading import TradingDay
-from calc.messages import Message, message
-from calc.numbers import HUNDRED, rounded, total_of
+from calc.facts.trading import FOREIGN, TradingDay
+from calc.messages import Message
 from calc.rules.case import Case
-from calc.rules.observations import QuoteSource, latest_quote
-from calc.rules.outcomes import Finding, at_least, at_most
+from calc.rules.observations import last_session, main_boards
+from calc.rules.outcomes import Finding, at_most
+from calc.rules.parameters import Days, Span
+from calc.rules.windows import Thresholds, activity_of, gaps, last_trading_days
+
+Exchange = Annotated[
+    Literal["MOEX", "main"],
+    "Whose results count: the Moscow Exchange's, or a foreign one's where that is the main market "
+    "and the ledger has them.",
+]
 
 
-@frozen
-class TradingThresholds:
-    """A market is active when enough was traded, often enough, in the days before the date."""
+def _segment(case: Case, exchange: str, first: date) -> str:
+    abroad = exchange == "main" and case.security.main_market == FOREIGN
+    if abroad and any(case.inputs.trading(case.security, case.on, first, FOREIGN)):
+        return FOREIGN
+    return MOEX
 
-    window_days: int
-    min_trades: int
-    min_days: int
-    min_share_of_issue: Decimal  # percent
-    share_decimals: int
+
+@frozen(kw_only=True)
+class TradingThresholds(Thresholds):
+    """Met when enough was traded on the main boards, often enough, in the days before the date.
+
+    A threshold that is left out is not tested.
+    """
+
+    figures: ClassVar[str] = "first last turnover_currency"
+    window_days: Annotated[Span, "Calendar days, up to the eve of the valuation date."]
+    exchange: Exchange = "MOEX"
 
     def test(self, case: Case) -> Finding:
         first, last = case.days_ago(self.window_days), case.days_ago(1)
-        window = list(case.inputs.trading(case.security, last, first))
-        finding = evolve(self._over(window, case), figures={"first": first, "last": last})
+        segment = _segment(case, self.exchange, first)
+        window = list(case.inputs.trading(case.security, last, first, segment))
+        activity = activity_of(case, window, self.currency_asked)
+        finding = Finding.all_of(
+            *self.compare(activity, case.security),
+            figures={"first": first, "last": last, "turnover_currency": self.currency_asked},
+        )
         if finding.met:
             return finding
-        return evolve(finding, warnings=_gaps(case, window, first, last))
+        doubts = self.doubts(activity, case.security)
+        return evolve(finding, warnings=[*self._gaps(case, window, first, last), *doubts])
 
     def last_met(self, case: Case, since: date) -> date | None:
         span = timedelta(self.window_days)
-        days = case.inputs.trading(case.security, case.days_ago(1), since - span)
+        segment = _segment(case, self.exchange, since - span)
+        days = case.inputs.trading(case.security, case.days_ago(1), since - span, segment)
         traded = (day for day in days if day.trades)
         seen: list[TradingDay] = []
         # A market stops being active only when a day with trades leaves the window. So the last
@@ -43,77 +65,54 @@ class TradingThresholds:
         for oldest in traded:
             day = min(oldest.date + span, case.on)
             seen = [later for later in seen if later.date < day] + [oldest]
-            if len(seen) >= self.min_days and self._over(seen, case).met:
-                return day
+            if len(seen) >= (self.min_days or 0):
+                activity = activity_of(case.about(case.security, day), seen, self.currency_asked)
+                if all(each.met for each in self.compare(activity, case.security)):
+                    return day
         return None
 
-    def _over(self, window: Sequence[TradingDay], case: Case) -> Finding:
-        traded = [day for day in window if day.trades]
-        share = None
-        if issue_size := case.security.issue_size:
-            volume = total_of(day.volume for day in traded)
-            share = rounded(volume * HUNDRED / issue_size, self.share_decimals)
-        return Finding.all_of(
-            at_least("trades", sum(day.trades for day in traded), self.min_trades),
-            at_least("days_traded", len(traded), self.min_days),
-            at_least("share_of_issue", share, self.min_share_of_issue),
-        )
+    def _gaps(
+        self, case: Case, window: Sequence[TradingDay], first: date, last: date
+    ) -> list[Message]:
+        security = case.security
+        on_exchange = (MOEX, FOREIGN) if self.exchange == "main" else (MOEX,)
+        if not window and not security.listed and security.main_market not in on_exchange:
+            return []
+        start = max(first, security.issue_date or first)
+        expected = [day for day in case.inputs.working_days(first, last) if day >= start]
+        found = gaps({day.date for day in window if day.volume_known}, expected)
+        return [found] if found else []
 
 
-def _gaps(case: Case, window: Sequence[TradingDay], first: date, last: date) -> list[Message]:
-    """Missing is not zero: say so where a threshold was missed on partial data."""
-    security = case.security
-    if not window and not security.listed and security.main_market != MOEX:
-        return []
-    held = {day.date for day in window if day.volume_known}
-    start = max(first, security.issue_date or first)
-    expected = [day for day in case.inputs.working_days(first, last) if day >= start]
-    gaps = []
-    if missing := [day for day in expected if day not in held]:
-        gaps.append(
-            message(
-                "INCOMPLETE_HISTORY",
-                missing=len(missing),
-                expected=len(expected),
-                first=missing[0],
-                last=missing[-1],
-            )
-        )
-    if not security.issue_size and any(day.trades for day in window):
-        gaps.append(message("NO_ISSUE_SIZE"))
-    return gaps
+@frozen(kw_only=True)
+class ExchangeQuotation:
+    """Met when the exchange gave a market or closing price for the day, or showed a bid lately.
 
+    A trade shows that there was a bid.
+    """
 
-@frozen
-class RecentQuote:
-    """A market is active when a source quoted lately, with the score that is asked of it."""
-
-    sources: tuple[QuoteSource, ...]
-    max_age_days: int
-    min_score: dict[QuoteSource, Decimal]
+    figures: ClassVar[str] = "first"
+    trading_days: Annotated[Span, "The trading days, up to the date, in which a bid counts."]
+    exchange: Exchange = "MOEX"
 
     def test(self, case: Case) -> Finding:
-        quote = latest_quote(case, self.sources, self.max_age_days, "source")
-        if quote is None:
-            return Finding.all_of(at_most("quote_age", None, self.max_age_days))
-        comparisons = [at_most("quote_age", (case.on - quote.date).days, self.max_age_days)]
-        comparisons += [
-            at_least("score", quote.score, score)
-            for source, score in self.min_score.items()
-            if source == quote.source
-        ]
-        figures = {"source": quote.source, "price_date": str(quote.date)}
-        finding = Finding.all_of(*comparisons, figures=figures)
-        if finding.met:
-            return finding
-        return evolve(finding, warnings=[message("WEAK_QUOTE", **figures)])
+        days = last_trading_days(case.inputs, case.security, case.on, self.trading_days)
+        session, age = last_session(case, days), None
+        for row in main_boards(case, days[0], _segment(case, self.exchange, days[0])):
+            if row.trades or row.bid or (row.date >= session and (row.market_price or row.close)):
+                age = sum(day > row.date for day in days)
+                break
+        newest = at_most("trading_days_since_bid", age, self.trading_days - 1)
+        return Finding.all_of(newest, figures={"first": days[0]})
 
-    def last_met(self, case: Case, since: date) -> date | None:
-        span, eve = timedelta(self.max_age_days), timedelta(1)
-        quotes = case.inputs.quotes(case.security, case.on, since - span)
-        # The verdict changes only when a quote arrives or grows too old.
-        ends = {end for q in quotes for end in (min(q.date + span, case.on), q.date - eve)}
-        for day in sorted(ends, reverse=True):
-            if day >= since and self.test(case.about(case.security, day)).met:
-                return day
-        return None
+
+@frozen(kw_only=True)
+class Listed:
+    """Met when the Moscow Exchange lists the security: by its snapshot, or in recent results."""
+
+    figures: ClassVar[str] = ""
+    lookback_days: Annotated[Days, "How far back results are sought."]
+
+    def test(self, case: Case) -> Finding:
+        results = case.inputs.trading(case.security, case.on, case.days_ago(self.lookback_days))
+        return Finding(met=case.security.listed or any(results))

@@ -1,19 +1,22 @@
 """One security on one day, as the rules see it, and the trace of what was tried."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import date, timedelta
 from decimal import Decimal
 from functools import cached_property
 
+from attrs import evolve
+
 from calc.canonical import Document
 from calc.facts.instruments import ROUBLE, Security
+from calc.facts.judgements import Decision
 from calc.facts.positions import Position
 from calc.inputs import Inputs
 from calc.messages import Message, Missing, message
-from calc.numbers import ONE
+from calc.numbers import ONE, ZERO, rounded
 from calc.pricing.bond import Bond
-from calc.rules.outcomes import Finding, Outcome, Price, Refused
-from calc.rules.procedure import ACTIVE_MARKET, ActivityRule, Procedure
+from calc.rules.outcomes import Adjusted, Finding, NotJudged, Outcome, Price, Refused
+from calc.rules.procedure import ACTIVE_MARKET, ActivityRule, Conditional, Procedure
 
 _FX_MAX_AGE_DAYS = 15
 _RECENT_DAYS = 30  # how far back the exchange's own face and accrued coupon are sought
@@ -35,6 +38,7 @@ class Case:
         self.position = position
         self.trace: list[tuple[str, str, str, Outcome | Message]] = []
         self.warnings: list[Message] = []
+        self.relied_on: list[Decision] = []
         self._findings: dict[str, Finding] = {}
 
     def about(self, security: Security, on: date) -> "Case":
@@ -58,7 +62,25 @@ class Case:
     @cached_property
     def bond(self) -> Bond:
         recent = list(self.inputs.trading(self.security, self.on, self.days_ago(_RECENT_DAYS)))
-        return Bond(self.security, self.inputs.cashflows(self.security), self.on, recent)
+        forecast = self.decisions["coupon"].number if "coupon" in self.decisions else None
+        return Bond(self.security, self.inputs.cashflows(self.security), self.on, recent, forecast)
+
+    @cached_property
+    def decisions(self) -> dict[str, Decision]:
+        """The judgements about the position, by kind. They never reach an analogue."""
+        if self.position is None:
+            return {}
+        scope = self.security.id, self.procedure.name, self.position.portfolio
+        return {decision.kind: decision for decision in self.inputs.decisions(*scope)}
+
+    def decision(self, kind: str) -> Decision:
+        if kind not in self.decisions:
+            raise NotJudged
+        return self.decisions[kind]
+
+    def rely_on(self, decision: Decision) -> None:
+        if decision not in self.relied_on:
+            self.relied_on.append(decision)
 
     def fx_rate(self, currency: str) -> Decimal:
         """The central bank's rate in force on the day."""
@@ -69,48 +91,85 @@ class Case:
             raise Missing("NO_FX_RATE", currency=currency, days=_FX_MAX_AGE_DAYS)
         return rate.rate
 
-    def meets(self, test: str) -> bool:
+    def finding(self, test: str) -> Finding:
         """Apply one of the methodology's tests, once."""
         if test not in self._findings:
             finding = self._findings[test] = self.procedure.tests[test].rule.test(self)
             self.note("tests", test, "met" if finding.met else "missed", finding)
-        return self._findings[test].met
+        return self._findings[test]
+
+    def meets(self, test: str) -> bool:
+        return self.finding(test).met
+
+    def admits(self, part: Conditional) -> bool:
+        return all(map(self.meets, part.when)) and not any(map(self.meets, part.unless))
 
     def first_price(self, steps: Iterable[str]) -> tuple[str, Price] | None:
         """The first step whose conditions hold and that gives a price."""
         for name in steps:
-            step = self.procedure.steps[name]
-            if not all(map(self.meets, step.when)) or any(map(self.meets, step.unless)):
-                continue
-            try:
-                price = step.rule.price(self, name)
-            except Missing as missing:
-                self.note("steps", name, "skipped", missing.cause)
-            except Refused as refusal:
-                self.note("steps", name, "refused", refusal.reason)
-                raise
-            else:
-                self.note("steps", name, "priced", price)
+            if self.admits(self.procedure.steps[name]) and (price := self.price_by(name)):
                 return name, price
         return None
 
-    def active_price(self) -> Price | None:
+    def price_by(self, step: str) -> Price | None:
+        try:
+            price = self.procedure.steps[step].rule.price(self)
+        except NotJudged:
+            return None
+        except Missing as missing:
+            self.note("steps", step, "skipped", missing.cause)
+            return None
+        except Refused as refusal:
+            self.note("steps", step, "refused", refusal.reason)
+            raise
+        self.note("steps", step, "priced", price)
+        return price
+
+    def adjustments(
+        self, names: Iterable[str], price: Price
+    ) -> Iterator[tuple[str, Adjusted, Price]]:
+        """Each adjustment that is due, with what it saw and the price after it."""
+        for name in names:
+            adjustment = self.procedure.adjustments[name]
+            if not self.admits(adjustment):
+                continue
+            try:
+                adjusted = adjustment.rule.adjust(self, price)
+            except NotJudged:
+                continue
+            amount = max(rounded(adjusted.amount, 6), ZERO)
+            hurts = amount > price.amount if self.is_short else amount < price.amount
+            due = hurts and adjusted.amount != price.amount
+            self.note("adjustments", name, "applied" if due else "not_due", adjusted)
+            if due:
+                self.warn(*map(message, adjustment.warnings))
+                level = max(price.level, adjustment.level)
+                price = evolve(
+                    price, amount=amount, model=adjusted.model or price.model, level=level
+                )
+                yield name, adjusted, price
+
+    def active_price(self, *, adjusted: bool = True) -> Price | None:
         """The price on an active market, if the security has one on the day."""
         try:
-            found = self.first_price(self.procedure.order[ACTIVE_MARKET])
+            found = self.first_price(self.procedure.order.get(ACTIVE_MARKET, ()))
         except Refused:
             return None
-        return found[1] if found else None
+        if found is None:
+            return None
+        step, price = found
+        names = self.procedure.steps[step].adjustments if adjusted else ()
+        return [price, *(after for _, _, after in self.adjustments(names, price))][-1]
 
     def last_active_price(self, days: int) -> tuple[date, Price]:
         """The last day in the span on which the market was active, and that day's price."""
-        steps = [self.procedure.steps[name] for name in self.procedure.order[ACTIVE_MARKET]]
+        steps = [self.procedure.steps[n] for n in self.procedure.order.get(ACTIVE_MARKET, ())]
         tests = dict.fromkeys(test for step in steps for test in step.when)
         since, found = self.days_ago(days), None
         for test in tests:
             rule = self.procedure.tests[test].rule
             if isinstance(rule, ActivityRule) and (day := rule.last_met(self, since)):
-                price = self.about(self.security, day).active_price()
+                price = self.about(self.security, day).active_price(adjusted=False)
                 if price:
                     since, found = day, (day, price)
         if found is None:

@@ -4,34 +4,117 @@ A released rule never changes its results. A fix is a new class under a new name
 `net_assets@2`, and the old one stays for the records that used it.
 """
 
-from calc.rules import activity, analogues, conditions, market_prices, models, prudence, trends
-from calc.rules.procedure import AdjustmentRule, CheckRule, PriceRule, TestRule
+from collections.abc import Mapping
+
+from calc.rules import (
+    activity,
+    analogues,
+    averages,
+    conditions,
+    costs,
+    discounted,
+    haircuts,
+    issues,
+    judged,
+    liquidity,
+    market_prices,
+    nearest,
+    procedure,
+    prudence,
+    quotations,
+    regime,
+    shifts,
+    trends,
+    verdicts,
+)
+from calc.rules.procedure import AdjustmentRule, CheckRule, PriceRule, Rule, TestRule
 
 TESTS: dict[str, type[TestRule]] = {
     "trading_thresholds": activity.TradingThresholds,
-    "recent_quote": activity.RecentQuote,
+    "exchange_quotation": activity.ExchangeQuotation,
+    "listed": activity.Listed,
+    "recent_quote": quotations.RecentQuote,
+    "quote_score": quotations.QuoteScore,
+    "steady_quotes": quotations.SteadyQuotes,
+    "inactive_regime": regime.InactiveRegime,
+    "security_kind": conditions.SecurityKind,
     "main_market": conditions.MainMarket,
-    "state_currency_bond": conditions.StateCurrencyBond,
+    "issuer_is": conditions.IssuerIs,
     "issuer_events": conditions.IssuerEvents,
     "coupons_unset": conditions.CouponsUnset,
+    "coupons_forecast": judged.CouponsForecast,
     "has_term": conditions.HasTerm,
+    "held_as": conditions.HeldAs,
+    "bought_this_month": conditions.BoughtThisMonth,
+    "any_of": conditions.AnyOf,
+    "all_of": conditions.AllOf,
 }
 
-STEPS: dict[str, type[PriceRule]] = {
+# These alone may price an active market. The others ask for such prices, and would never end.
+OBSERVING: dict[str, type[PriceRule]] = {
     "weighted_average_price": market_prices.WeightedAveragePrice,
+    "exchange_market_price": market_prices.ExchangeMarketPrice,
+    "foreign_exchange_price": market_prices.ForeignExchangePrice,
     "quoted_price": market_prices.QuotedPrice,
     "latest_market_price": market_prices.LatestMarketPrice,
-    "placement_price": market_prices.PlacementPrice,
-    "main_issue_price": market_prices.MainIssuePrice,
-    "not_valued": market_prices.NotValued,
+    "average_price": averages.AveragePrice,
+}
+
+STEPS: dict[str, type[PriceRule]] = OBSERVING | {
+    "placement_price": issues.PlacementPrice,
+    "main_issue_price": issues.MainIssuePrice,
+    "offer_price": issues.OfferPrice,
+    "nearest_bond": nearest.NearestBond,
     "bond_analogues": analogues.BondAnalogues,
     "share_analogues": analogues.ShareAnalogues,
     "index_trend": trends.IndexTrend,
-    "rate_plus_default_probability": models.RatePlusDefaultProbability,
-    "net_assets": models.NetAssets,
-    "purchase_cost": models.PurchaseCost,
+    "risk_free_curve": discounted.RiskFreeCurve,
+    "rate_plus_default_probability": discounted.RatePlusDefaultProbability,
+    "net_assets": costs.NetAssets,
+    "purchase_cost": costs.PurchaseCost,
+    "judged_price": judged.JudgedPrice,
+    "judged_analogue": judged.JudgedAnalogue,
+    "judged_rate": judged.JudgedRate,
+    "not_valued": verdicts.NotValued,
 }
 
-ADJUSTMENTS: dict[str, type[AdjustmentRule]] = {"market_price_cap": prudence.MarketPriceCap}
+ADJUSTMENTS: dict[str, type[AdjustmentRule]] = {
+    "haircut": haircuts.Haircut,
+    "age_haircut": haircuts.AgeHaircut,
+    "missed_threshold": haircuts.MissedThreshold,
+    "score_haircut": haircuts.ScoreHaircut,
+    "liquidity_tiers": liquidity.LiquidityTiers,
+    "yield_shift": shifts.YieldShift,
+    "market_price_cap": prudence.MarketPriceCap,
+    "judged_adjustment": judged.JudgedAdjustment,
+}
 
-CHECKS: dict[str, type[CheckRule]] = {"near_market": prudence.NearMarket}
+CHECKS: dict[str, type[CheckRule]] = {
+    "near_market": prudence.NearMarket,
+    "regime_score": regime.RegimeScore,
+    "warn_when": verdicts.WarnWhen,
+}
+
+SECTIONS: dict[str, tuple[type, Mapping[str, type[Rule]]]] = {
+    "tests": (procedure.Test, TESTS),
+    "steps": (procedure.Step, STEPS),
+    "adjustments": (procedure.Adjustment, ADJUSTMENTS),
+    "checks": (procedure.Check, CHECKS),
+}
+
+ONLY_FOR_BONDS = (
+    "offer_price",
+    "nearest_bond",
+    "bond_analogues",
+    "risk_free_curve",
+    "rate_plus_default_probability",
+)
+NEVER_FOR_BONDS = ("share_analogues", "net_assets")
+NEED_ACTIVE_PRICES = (
+    "main_issue_price",
+    "nearest_bond",
+    "bond_analogues",
+    "share_analogues",
+    "index_trend",
+    "judged_analogue",
+)

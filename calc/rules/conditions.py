@@ -1,40 +1,94 @@
-"""Tests of what a security is, and of its issuer's standing."""
+"""Tests of what a security is, of how it is held, and of its issuer's standing."""
 
-from typing import Literal
+from typing import Annotated, ClassVar
 
 from attrs import frozen
 
-from calc.facts.instruments import ROUBLE
+from calc.facts.instruments import KINDS, ROUBLE, Security
 from calc.facts.issuers import uncleared
 from calc.messages import Missing, message
 from calc.rules.case import Case
 from calc.rules.outcomes import Finding
+from calc.rules.parameters import Category, IssuerType, Market, NotEmpty, OneOf, TestName
+
+Tests = Annotated[tuple[TestName, ...], NotEmpty(), "Other tests, applied in order."]
+
+
+def issuer_type(security: Security) -> str | None:
+    return "sovereign" if security.is_federal_rouble_bond else security.issuer_type
+
+
+@frozen
+class AnyOf:
+    """Met when any of some other tests is met."""
+
+    figures: ClassVar[str] = ""
+    tests: Tests
+
+    def test(self, case: Case) -> Finding:
+        return Finding(met=any(map(case.meets, self.tests)))
+
+
+@frozen
+class AllOf:
+    """Met when all of some other tests are met."""
+
+    figures: ClassVar[str] = ""
+    tests: Tests
+
+    def test(self, case: Case) -> Finding:
+        return Finding(met=all(map(case.meets, self.tests)))
+
+
+@frozen
+class SecurityKind:
+    """Met when the security is of one of some kinds."""
+
+    figures: ClassVar[str] = "kind"
+    kinds: Annotated[tuple[Annotated[str, OneOf(KINDS)], ...], NotEmpty(), "The kinds."]
+
+    def test(self, case: Case) -> Finding:
+        return Finding(met=case.security.kind in self.kinds, figures={"kind": case.security.kind})
 
 
 @frozen
 class MainMarket:
-    """The security trades mainly on one of these markets."""
+    """Met when the security trades mainly on one of some markets."""
 
-    markets: tuple[Literal["MOEX", "foreign", "otc"], ...]
+    figures: ClassVar[str] = "main_market"
+    markets: Annotated[tuple[Market, ...], NotEmpty(), "The markets."]
 
     def test(self, case: Case) -> Finding:
         market = case.security.main_market
         return Finding(met=market in self.markets, figures={"main_market": market})
 
 
-@frozen
-class StateCurrencyBond:
-    """A bond of the Russian state or its central bank, in a foreign currency."""
+@frozen(kw_only=True)
+class IssuerIs:
+    """Met when the issuer, and the currency of the issue, are as described."""
+
+    figures: ClassVar[str] = ""
+    types: Annotated[tuple[IssuerType, ...], "The issuer's type is one of these."] = ()
+    domestic: Annotated[bool | None, "It is Russian, or is not: by its country, else the ISIN."] = (
+        None
+    )
+    in_roubles: Annotated[bool | None, "The issue is in roubles, or in another currency."] = None
 
     def test(self, case: Case) -> Finding:
         security = case.security
-        of_state = security.issuer_type in ("sovereign", "central_bank") and security.is_domestic
-        return Finding(met=of_state and security.currency not in (ROUBLE, None))
+        in_roubles = security.currency and security.currency == ROUBLE
+        return Finding(
+            met=(not self.types or issuer_type(security) in self.types)
+            and self.domestic in (None, security.is_domestic)
+            and self.in_roubles in (None, in_roubles)
+        )
 
 
 @frozen
 class IssuerEvents:
-    """The issuer or the issue had a credit event that has not been cleared."""
+    """Met when the issuer or the issue had a credit event that has not been cleared."""
+
+    figures: ClassVar[str] = "event event_date"
 
     def test(self, case: Case) -> Finding:
         events = [e for held in case.inputs.events(case.security) for e in uncleared(held, case.on)]
@@ -47,9 +101,13 @@ class IssuerEvents:
 
 @frozen
 class CouponsUnset:
-    """Some payment before the bond's term is not yet set."""
+    """Met when some payment before the bond's term is not yet set."""
+
+    figures: ClassVar[str] = "term_date"
 
     def test(self, case: Case) -> Finding:
+        if case.security.kind != "bond":
+            return Finding(met=False)
         try:
             bond = case.bond
             return Finding(met=not bond.coupons_known, figures={"term_date": bond.redemption.date})
@@ -59,7 +117,34 @@ class CouponsUnset:
 
 @frozen
 class HasTerm:
-    """The bond has a maturity or an offer ahead of it."""
+    """Met when the bond has a maturity or an offer ahead of it."""
+
+    figures: ClassVar[str] = ""
 
     def test(self, case: Case) -> Finding:
         return Finding(met=case.bond.schedule.redemption is not None)
+
+
+@frozen
+class HeldAs:
+    """Met when the position is in one of some accounting categories."""
+
+    figures: ClassVar[str] = "category"
+    categories: Annotated[tuple[Category, ...], NotEmpty(), "The categories."]
+    default: Annotated[Category, "The category of a position that names none."] = "FVTPL"
+
+    def test(self, case: Case) -> Finding:
+        category = (case.position and case.position.category) or self.default
+        return Finding(met=category in self.categories, figures={"category": category})
+
+
+@frozen
+class BoughtThisMonth:
+    """Met when the position was acquired in the calendar month of the valuation date."""
+
+    figures: ClassVar[str] = "acquired_on"
+
+    def test(self, case: Case) -> Finding:
+        acquired = case.position.acquired_on if case.position else None
+        met = acquired is not None and acquired >= case.on.replace(day=1)
+        return Finding(met=met, figures={"acquired_on": acquired})

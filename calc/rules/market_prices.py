@@ -1,21 +1,29 @@
 """Steps that take a price as it was observed."""
 
-from datetime import timedelta
+from datetime import date
+from decimal import Decimal
+from itertools import groupby
+from typing import Annotated, ClassVar
 
 from attrs import evolve, frozen
 
+from calc.facts.instruments import MOEX, ROUBLE
+from calc.facts.trading import FOREIGN, Trading
 from calc.messages import Missing, message
-from calc.numbers import ONE, rounded
+from calc.numbers import ZERO
 from calc.rules.case import Case
 from calc.rules.observations import (
-    Preference,
-    QuoteSource,
+    QuoteSearch,
+    board_price,
     exchange_price,
+    last_session,
     latest_market_price,
-    latest_quote,
+    main_boards,
     quoted_price,
 )
-from calc.rules.outcomes import Price, Refused, at_most
+from calc.rules.outcomes import Price
+from calc.rules.parameters import Days, MaxAge, Preference, Sources, Span, StaleAfter, exactly_one
+from calc.rules.windows import gaps, last_trading_days
 
 
 def _with_age(case: Case, price: Price, stale_after_days: int | None) -> Price:
@@ -26,14 +34,23 @@ def _with_age(case: Case, price: Price, stale_after_days: int | None) -> Price:
     return evolve(price, warnings=[stale])
 
 
+def _busiest(rows: list[Trading], field: str) -> tuple[Trading, Decimal] | None:
+    """Of rows that come latest first: the last day's busiest board with a figure, and that."""
+    for _, day in groupby((row for row in rows if getattr(row, field)), lambda row: row.date):
+        row = max(reversed(list(day)), key=lambda r: (r.volume or ZERO, r.currency == ROUBLE))
+        return row, getattr(row, field)
+    return None
+
+
 @frozen
 class WeightedAveragePrice:
-    """The exchange's latest weighted average price. With no `max_age_days`, of any age."""
+    """The Moscow Exchange's latest weighted average price, from that day's busiest main board."""
 
-    max_age_days: int | None = None
-    stale_after_days: int | None = None
+    figures: ClassVar[str] = "price price_date board"
+    max_age_days: Annotated[Days | None, "How many days old it may be. Without it, any age."] = None
+    stale_after_days: StaleAfter = None
 
-    def price(self, case: Case, step: str) -> Price:
+    def price(self, case: Case) -> Price:
         price = exchange_price(case, self.max_age_days)
         if price is None and self.max_age_days is None:
             raise Missing("NEVER_TRADED")
@@ -43,16 +60,77 @@ class WeightedAveragePrice:
 
 
 @frozen
-class QuotedPrice:
-    """A vendor's or a clearing centre's quote. `prefer` settles a newer against a better source."""
+class ExchangeMarketPrice:
+    """The Moscow Exchange's market price (3) of the day, from the busiest main board with one.
 
-    sources: tuple[QuoteSource, ...]
-    prefer: Preference = "source"
-    max_age_days: int | None = None
-    stale_after_days: int | None = None
+    On a day without trading it is the last trading day's. So it is, with `STALE_PRICE`, when the
+    ledger has only a snapshot from before the day's close.
+    """
 
-    def price(self, case: Case, step: str) -> Price:
-        price = quoted_price(case, latest_quote(case, self.sources, self.max_age_days, self.prefer))
+    figures: ClassVar[str] = "price price_date board"
+
+    def price(self, case: Case) -> Price:
+        days = last_trading_days(case.inputs, case.security, case.on, 2)
+        session = last_session(case, days)
+        rows = list(main_boards(case, session, MOEX))
+        found = _busiest(rows, "market_price")
+        if found is None:
+            lacking = gaps({row.date for row in rows}, [session])
+            if lacking and (case.security.listed or case.security.main_market == MOEX):
+                case.warn(lacking)
+            raise Missing("NO_MARKET_PRICE", date=session)
+        row, amount = found
+        price = board_price(case, amount, row.date, row.currency, MOEX, board=row.board or "TQ*")
+        return _with_age(case, price, None if row.date == days[-1] else 0)
+
+
+@frozen(kw_only=True)
+class ForeignExchangePrice:
+    """The latest closing price on a foreign exchange, from the busiest venue of its day."""
+
+    figures: ClassVar[str] = "price price_date venue basis"
+    max_age_days: Annotated[Days | None, "How many days old it may be."] = None
+    trading_days: Annotated[
+        Span | None, "Instead: the trading days, up to the date, in which it must fall."
+    ] = None
+    or_bid: Annotated[bool, "With no close, take the best bid of the latest day with one."] = False
+
+    def __attrs_post_init__(self) -> None:
+        exactly_one(self, "max_age_days", "trading_days")
+
+    def price(self, case: Case) -> Price:
+        first = self._first_day(case)
+        rows = list(main_boards(case, first, FOREIGN))
+        found, basis = _busiest(rows, "close"), "close"
+        if found is None and self.or_bid and (bids := [(r, r.bid) for r in rows if r.bid]):
+            found, basis = max(bids, key=lambda each: (each[0].date, each[1])), "bid"
+        if found is None:
+            raise Missing("NO_FOREIGN_PRICE", since=first)
+        row, amount = found
+        seen = {"venue": row.venue, "basis": basis}
+        return board_price(case, amount, row.date, row.currency, FOREIGN, **seen)
+
+    def _first_day(self, case: Case) -> date:
+        if self.trading_days is None:
+            return case.days_ago(self.max_age_days or 0)
+        return last_trading_days(case.inputs, case.security, case.on, self.trading_days)[0]
+
+
+@frozen(kw_only=True)
+class QuotedPrice(QuoteSearch):
+    """A quote of a vendor, a price centre or an appraiser. With no limit, of any age."""
+
+    figures: ClassVar[str] = "price price_date source"
+    prefer: Annotated[Preference, "Whether a better source or a later day wins."] = "source"
+    stale_after_days: StaleAfter = None
+
+    def price(self, case: Case) -> Price:
+        quotes = [
+            quote
+            for quote in self.candidates(case, self.first_day(case), self.prefer)
+            if (quote.score or 0) >= self.min_score.get(quote.source, 0)
+        ]
+        price = quoted_price(case, quotes)
         if price is None:
             raise Missing("NO_QUOTE", sources=", ".join(self.sources))
         return _with_age(case, price, self.stale_after_days)
@@ -60,74 +138,15 @@ class QuotedPrice:
 
 @frozen
 class LatestMarketPrice:
-    """The latest weighted average price or quote, whether or not the market is active."""
+    """The later of the weighted average price and a quote. On one day, the exchange's wins."""
 
-    sources: tuple[QuoteSource, ...]
-    max_age_days: int
+    figures: ClassVar[str] = "price price_date board source"
+    sources: Sources
+    max_age_days: MaxAge
+    stale_after_days: StaleAfter = None
 
-    def price(self, case: Case, step: str) -> Price:
+    def price(self, case: Case) -> Price:
         price = latest_market_price(case, self.sources, self.max_age_days)
         if price is None:
             raise Missing("NO_RECENT_TRADE", since=case.days_ago(self.max_age_days))
-        return price
-
-
-@frozen
-class PlacementPrice:
-    """For a purchase at placement: the placement price, until the security trades."""
-
-    max_age_days: int
-
-    def price(self, case: Case, step: str) -> Price:
-        security, issued = case.security, case.security.issue_date
-        if issued is None or case.position is None or case.position.acquired_on != issued:
-            raise Missing("NOT_BOUGHT_AT_PLACEMENT")
-        age = at_most("days_since_placement", (case.on - issued).days, self.max_age_days)
-        if not age.met:
-            raise Missing("PLACED_LONG_AGO", issue_date=issued, days=self.max_age_days)
-        for day in case.inputs.trading(security, case.on, issued + timedelta(1)):
-            if day.trades:
-                raise Missing("TRADED_SINCE_PLACEMENT", price_date=day.date)
-        if not security.placement_price:
-            raise Missing("NO_PLACEMENT_PRICE")
-        return Price(
-            amount=security.placement_price,
-            currency=case.currency,
-            method="placement_price",
-            comparisons=[age],
-            figures={"price": security.placement_price, "issue_date": issued},
-        )
-
-
-@frozen
-class MainIssuePrice:
-    """The main issue's price on its active market, times the ratio where there is one."""
-
-    def price(self, case: Case, step: str) -> Price:
-        name = case.security.main_issue
-        if name is None:
-            raise Missing("NO_MAIN_ISSUE")
-        main = case.inputs.security(name)
-        alike = main and (main.kind == "bond") == (case.security.kind == "bond")
-        price = case.about(main, case.on).active_price() if main and alike else None
-        if price is None:
-            raise Missing("MAIN_ISSUE_INACTIVE", main_issue=name)
-        is_bond = case.security.kind == "bond"
-        ratio = ONE if is_bond else case.security.ratio or ONE
-        amount = price.amount if ratio == 1 else rounded(price.amount * ratio, 6)
-        return Price(
-            amount=amount,
-            currency=case.currency if is_bond else price.currency,
-            method="main_issue",
-            figures={**price.figures, "main_issue": name, "ratio": ratio},
-        )
-
-
-@frozen
-class NotValued:
-    """End the valuation with a coded reason."""
-
-    reason: str
-
-    def price(self, case: Case, step: str) -> Price:
-        raise Refused(message(self.reason))
+        return _with_age(case, price, self.stale_after_days)

@@ -1,6 +1,6 @@
 """What a rule returns: its verdict, along with what it saw."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import Self
@@ -8,7 +8,9 @@ from typing import Self
 from attrs import field, frozen
 
 from calc.canonical import Document
+from calc.facts.instruments import Security
 from calc.messages import Figures, Message, spelled, spelled_figures
+from calc.numbers import ZERO
 
 Number = Decimal | int
 
@@ -41,6 +43,14 @@ def at_most(name: str, value: Number | None, threshold: Number) -> Comparison:
     return Comparison(name, value, "<=", threshold, value is not None and value <= threshold)
 
 
+def under(name: str, value: Number | None, threshold: Number) -> Comparison:
+    return Comparison(name, value, "<", threshold, value is not None and value < threshold)
+
+
+def over(name: str, value: Number | None, threshold: Number) -> Comparison:
+    return Comparison(name, value, ">", threshold, value is not None and value > threshold)
+
+
 @frozen(kw_only=True)
 class Outcome:
     comparisons: Sequence[Comparison] = ()
@@ -67,6 +77,15 @@ class Finding(Outcome):
         return cls(met=met, comparisons=comparisons, figures=figures or {})
 
 
+@frozen
+class YieldModel:
+    """How a modelled bond's price follows its yield."""
+
+    price_at: Callable[[Decimal], Decimal]  # given a shift, in points
+    lowest_yield: Decimal
+    shift: Decimal = ZERO  # what adjustments have added so far
+
+
 @frozen(kw_only=True)
 class Price(Outcome):
     """A clean price: percent of face for a bond, and money for anything else."""
@@ -75,6 +94,10 @@ class Price(Outcome):
     currency: str
     method: str
     observed_on: date | None = None
+    market: str | None = None  # where it was observed: MOEX, foreign or otc
+    traded_as: Security | None = None  # another security, whose price this one follows
+    model: YieldModel | None = None
+    level: int = 1  # the best that it can be
 
 
 @frozen(kw_only=True)
@@ -82,6 +105,11 @@ class Adjusted(Outcome):
     """The price after an adjustment. It is the price before, where none is due."""
 
     amount: Decimal
+    model: YieldModel | None = None
+
+
+class NotJudged(Exception):
+    """A step is for a judgement, and there is none. It is passed over with no trace."""
 
 
 class Refused(Exception):

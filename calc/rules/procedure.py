@@ -2,11 +2,23 @@
 
 from collections.abc import Mapping
 from datetime import date
-from typing import TYPE_CHECKING, Literal, Protocol, runtime_checkable
+from typing import TYPE_CHECKING, Annotated, ClassVar, Protocol, runtime_checkable
 
-from attrs import frozen
+from attrs import field, frozen
 
+from calc.facts.instruments import KINDS
 from calc.rules.outcomes import Adjusted, Finding, Price
+from calc.rules.parameters import (
+    Between,
+    Identifier,
+    Level,
+    Like,
+    MessageCode,
+    NameIn,
+    OneOf,
+    StepName,
+    TestName,
+)
 
 if TYPE_CHECKING:
     from calc.rules.case import Case
@@ -14,7 +26,12 @@ if TYPE_CHECKING:
 ACTIVE_MARKET = "active_market"
 
 
-class TestRule(Protocol):
+class Rule(Protocol):
+    figures: ClassVar[str]
+    """The figures that its text may name, between spaces."""
+
+
+class TestRule(Rule, Protocol):
     def test(self, case: "Case") -> Finding: ...
 
 
@@ -24,68 +41,106 @@ class ActivityRule(TestRule, Protocol):
         """The last day, from `since` up to the case's own, on which the test was met."""
 
 
-class PriceRule(Protocol):
-    def price(self, case: "Case", step: str) -> Price:
+class PriceRule(Rule, Protocol):
+    def price(self, case: "Case") -> Price:
         """Raises `Missing` to pass to the next step, or `Refused` to end the valuation."""
 
 
-class AdjustmentRule(Protocol):
+class AdjustmentRule(Rule, Protocol):
     def adjust(self, case: "Case", price: Price) -> Adjusted: ...
 
 
-class CheckRule(Protocol):
+class CheckRule(Rule, Protocol):
     def check(self, case: "Case", price: Price) -> Finding: ...
 
 
 @frozen
 class Text:
-    en: str
-    ru: str
+    """A text in both languages. A plain string serves for both."""
+
+    en: Annotated[str, "In English."]
+    ru: Annotated[str, "In Russian."]
 
 
 @frozen(kw_only=True)
 class Clause:
     """Where a part comes from in the bank's document, and how it reads in a record."""
 
-    clause: str
-    title: Text
-    text: Text
-    ruling: Text | None = None  # our reading, where the document leaves a gap
+    clause: Annotated[str, "The clause of the bank's document."]
+    title: Annotated[Text, "Its heading in a record. By default, the rule's own."]
+    text: Annotated[Text, "Its justification, with figures in braces. By default, the rule's own."]
+    ruling: Annotated[Text | None, "How a gap in the document was filled."] = None
+
+
+@frozen(kw_only=True)
+class Conditional(Clause):
+    when: Annotated[tuple[TestName, ...], "Tests that must all be met."] = ()
+    unless: Annotated[tuple[TestName, ...], "Tests of which none may be met."] = ()
+    warnings: Annotated[tuple[MessageCode, ...], "Warnings that go with its use."] = ()
+
+
+@frozen(kw_only=True, slots=False)
+class Sequel:
+    """What follows a price."""
+
+    adjustments: Annotated[
+        tuple[Annotated[str, NameIn("adjustments")], ...], "Adjustments to apply, in order."
+    ] = ()
+    checks: Annotated[
+        tuple[Annotated[str, NameIn("checks")], ...], "Checks of the adjusted price."
+    ] = ()
 
 
 @frozen(kw_only=True)
 class Test(Clause):
+    """A question about a security, which is met or missed."""
+
     rule: TestRule
 
 
-@frozen(kw_only=True)
-class Step(Clause):
+@frozen(kw_only=True, slots=False)
+class Step(Conditional, Sequel):
+    """A way to a price."""
+
     rule: PriceRule
-    level: Literal["1", "2", "3"]
-    when: tuple[str, ...] = ()
-    unless: tuple[str, ...] = ()
-    adjustments: tuple[str, ...] = ()
-    checks: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    level: Annotated[Level, "The level of its price in the fair value hierarchy."]
+    level_when: Annotated[Mapping[TestName, Level], "A worse level for each test that is met."] = (
+        field(factory=dict)
+    )
 
 
 @frozen(kw_only=True)
-class Adjustment(Clause):
+class Adjustment(Conditional):
+    """A change to a price. It lowers a long position's value, and raises a short one's debt."""
+
     rule: AdjustmentRule
-    kind: str
+    kind: Annotated[Identifier, "Its kind in records and reports, such as `liquidity`."]
+    level: Annotated[Level, Between(2, 3), "The best level of a price that it has changed."] = 2
 
 
 @frozen(kw_only=True)
 class Check(Clause):
+    """A look at the final price, which may warn and changes nothing."""
+
     rule: CheckRule
 
 
 @frozen(kw_only=True)
 class Procedure:
-    """`order` lists the steps for each kind of security, and those of an active market."""
-
-    order: Mapping[str, tuple[str, ...]]
-    tests: Mapping[str, Test]
-    steps: Mapping[str, Step]
-    adjustments: Mapping[str, Adjustment]
-    checks: Mapping[str, Check]
+    name: Annotated[
+        str,
+        Like("^[a-z][a-z0-9_-]{0,49}$", "small Latin letters, digits, _ and -, at most 50"),
+        "What the methodology is called in commands and records.",
+    ]
+    order: Annotated[
+        Mapping[Annotated[str, OneOf((*KINDS, ACTIVE_MARKET))], tuple[StepName, ...]],
+        "The steps for each kind of security: the first that gives a price wins. `active_market` "
+        "lists those by which an analogue, a main issue or an earlier day is priced.",
+    ]
+    always: Annotated[Sequel, "What follows every step, after the step's own."] = Sequel()
+    tests: Annotated[Mapping[Identifier, Test], "Tests, by name."] = field(factory=dict)
+    steps: Annotated[Mapping[Identifier, Step], "Steps, by name."]
+    adjustments: Annotated[Mapping[Identifier, Adjustment], "Adjustments, by name."] = field(
+        factory=dict
+    )
+    checks: Annotated[Mapping[Identifier, Check], "Checks, by name."] = field(factory=dict)

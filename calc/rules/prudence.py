@@ -1,22 +1,24 @@
 """A modelled price held against what the market last paid."""
 
-from decimal import Decimal
+from typing import Annotated, ClassVar
 
 from attrs import evolve, frozen
 
 from calc.messages import message
 from calc.numbers import HUNDRED, rounded
 from calc.rules.case import Case
-from calc.rules.observations import QuoteSource, exchange_price, latest_market_price
+from calc.rules.observations import exchange_price, latest_market_price
 from calc.rules.outcomes import Adjusted, Finding, Price, at_least, at_most
+from calc.rules.parameters import Amount, MaxAge, Sources
 
 
 @frozen
 class MarketPriceCap:
     """Take the latest market price where it is worse for the holder than the model's."""
 
-    sources: tuple[QuoteSource, ...]
-    max_age_days: int
+    figures: ClassVar[str] = "price price_date board source model_price"
+    sources: Sources
+    max_age_days: MaxAge
 
     def adjust(self, case: Case, price: Price) -> Adjusted:
         market = latest_market_price(case, self.sources, self.max_age_days)
@@ -33,10 +35,11 @@ class MarketPriceCap:
 
 @frozen
 class NearMarket:
-    """Warn when the price is far from a recent trade."""
+    """Warns with `FAR_FROM_MARKET` when the price is far from a recent trade."""
 
-    max_age_days: int
-    tolerance: Decimal  # percent of the traded price
+    figures: ClassVar[str] = "price price_date board"
+    max_age_days: MaxAge
+    tolerance: Annotated[Amount, "The gap that is allowed, in percent of the traded price."]
 
     def check(self, case: Case, price: Price) -> Finding:
         market = exchange_price(case, self.max_age_days)

@@ -2,43 +2,44 @@
 
 from collections.abc import Iterable
 from decimal import Decimal
-from typing import Self
+from typing import Annotated, Self
 
-from attrs import field, frozen, validators
+from attrs import frozen
 
-from calc.facts.ratings import AGENCIES, INTERNATIONAL, LADDER, NATIONAL, Rating
+from calc.facts.ratings import INTERNATIONAL, LADDER, NATIONAL, Rating
 from calc.messages import Figures
 from calc.rules.case import Case
+from calc.rules.parameters import Agency, Grade, Percent
 
-_grade = validators.optional(validators.in_(LADDER))
+
+def reaches(rating: Rating, international: str | None, national: str | None) -> bool:
+    """Whether a rating is as good as the floor for its scale."""
+    floor = international if rating.scale == INTERNATIONAL else national
+    return floor is not None and rating.notch <= LADDER.index(floor)
 
 
 @frozen
 class Band:
     """Ratings down to these, where no band before has taken them."""
 
-    percent: Decimal
-    international: str | None = field(default=None, validator=_grade)
-    national: str | None = field(default=None, validator=_grade)
-
-    def holds(self, rating: Rating) -> bool:
-        floor = self.international if rating.scale == INTERNATIONAL else self.national
-        return floor is not None and rating.notch <= LADDER.index(floor)
+    percent: Annotated[Percent, "The band's figure."]
+    international: Annotated[Grade | None, "The lowest international rating in it."] = None
+    national: Annotated[Grade | None, "The lowest national rating in it."] = None
 
 
 @frozen
 class RatingTable:
     """A percentage by rating, best band first. The best rating counts."""
 
-    agencies: tuple[str, ...] = field(validator=validators.deep_iterable(validators.in_(AGENCIES)))
-    bands: tuple[Band, ...]
-    unrated: Decimal
+    agencies: Annotated[tuple[Agency, ...], "The agencies that count."]
+    bands: Annotated[tuple[Band, ...], "The bands."]
+    unrated: Annotated[Percent, "The figure where no band takes a rating."]
 
     def look_up(self, ratings: Iterable[Rating]) -> tuple[Decimal, Figures]:
         counted = sorted((r for r in ratings if r.agency in self.agencies), key=lambda r: r.notch)
         for band in self.bands:
             for rating in counted:
-                if band.holds(rating):
+                if reaches(rating, band.international, band.national):
                     return band.percent, {"rating": rating.rating, "agency": rating.agency}
         return self.unrated, {"rating": "unrated"}
 
@@ -71,10 +72,9 @@ class Standing:
 
     def rated_within(self, other: Self, notches: int, *, national: bool) -> bool:
         """An issuer always matches itself. Otherwise an unknown rating never matches."""
-        if self.same_issuer(other):
-            return True
-        if self.international is not None and other.international is not None:
-            return abs(self.international - other.international) <= notches
-        if national and self.national is not None and other.national is not None:
-            return abs(self.national - other.national) <= notches
-        return False
+        scales = [(self.international, other.international)]
+        scales += [(self.national, other.national)] if national else []
+        return self.same_issuer(other) or any(
+            own is not None and theirs is not None and abs(own - theirs) <= notches
+            for own, theirs in scales
+        )

@@ -1,8 +1,9 @@
 """The last price on an active market, carried forward by a trend and never raised."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from decimal import Decimal
+from typing import Annotated, ClassVar
 
 from attrs import frozen
 
@@ -11,6 +12,9 @@ from calc.messages import Figures, Missing
 from calc.numbers import HUNDRED, ZERO, rounded
 from calc.rules.case import Case
 from calc.rules.outcomes import Price
+from calc.rules.parameters import Currency, Days, Lookback
+
+LOWERED = "price last_active_date last_active_price change"
 
 
 def lowered(
@@ -41,11 +45,12 @@ def lowered(
 class IndexTrend:
     """The last price on an active market, lowered by the fall since in an index of its currency."""
 
-    indices: dict[str, str]  # by currency
-    lookback_days: int
-    index_max_age_days: int
+    figures: ClassVar[str] = f"{LOWERED} index index_then index_now"
+    indices: Annotated[Mapping[Currency, str], "The index for each currency."]
+    lookback_days: Lookback
+    index_max_age_days: Annotated[Days, "How many days old a value of the index may be."]
 
-    def price(self, case: Case, step: str) -> Price:
+    def price(self, case: Case) -> Price:
         index = self.indices.get(case.security.currency or "")
         if index is None:
             raise Missing("NO_INDEX_FOR_CURRENCY", currency=case.security.currency or "?")

@@ -144,7 +144,13 @@ def _step(step: TraceStep, words: Words) -> Iterator[str]:
         yield from _wrapped(step.text)
     signs = {">=": "≥", "<=": "≤"}
     rows = [
-        (c.label, c.value, signs[c.operator], c.threshold, words("met" if c.met else "missed"))
+        (
+            c.label,
+            c.value,
+            signs.get(c.operator, c.operator),
+            c.threshold,
+            words("met" if c.met else "missed"),
+        )
         for c in step.comparisons
     ]
     yield from table(rows, "<><<<", _INDENT, words(","))

@@ -10,12 +10,18 @@ from attrs import frozen
 from calc.canonical import Document
 from calc.methodologies.methodology import Language, Methodology
 from calc.numbers import money
-from calc.rules.market_prices import NotValued
+from calc.rules.verdicts import NotValued
 from ledger.store.log import Entry
 from ledger.store.valuations import Standing
 
 # Causes that say only that a step was meant for another case. No import would change them.
-_NOT_A_GAP = ("NO_MAIN_ISSUE", "NOT_BOUGHT_AT_PLACEMENT", "PLACED_LONG_AGO")
+_NOT_A_GAP = (
+    "NO_MAIN_ISSUE",
+    "NOT_BOUGHT_AT_PLACEMENT",
+    "NO_ISSUE_DATE",
+    "PLACED_LONG_AGO",
+    "NO_OFFER_DUE",
+)
 
 
 @frozen
@@ -180,7 +186,7 @@ def _trace_step(step: Document, methodology: Methodology, language: Language) ->
         comparisons=[
             Comparison(
                 name=each["name"],
-                label=methodology.term(each["name"], language),
+                label=_label(each["name"], methodology, language),
                 value=None if each["value"] is None else Decimal(each["value"]),
                 operator=each["operator"],
                 threshold=Decimal(each["threshold"]),
@@ -191,3 +197,10 @@ def _trace_step(step: Document, methodology: Methodology, language: Language) ->
         figures=figures,
         analogues=step.get("analogues", ()),
     )
+
+
+def _label(comparison: str, methodology: Methodology, language: Language) -> str:
+    """A name such as `trades#2` is of the second tier."""
+    name, _, tier = comparison.partition("#")
+    label = methodology.term(name, language)
+    return f"{methodology.term('tier', language)} {tier}: {label}" if tier else label

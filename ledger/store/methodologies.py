@@ -5,7 +5,7 @@ from functools import lru_cache
 from sqlalchemy import Connection, insert, select
 
 from calc.canonical import digest_of
-from calc.methodologies.loader import from_body
+from calc.methodologies.building import from_body
 from calc.methodologies.methodology import Methodology, MethodologyError
 from ledger.errors import LedgerError
 from ledger.store import log, tables

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from calc.rules import models
+from calc.rules import discounted
 from tests.markets import D, Market, analogue_market, day, facts_of, value
 
 
@@ -78,7 +78,7 @@ def test_what_cannot_be_valued_gets_a_reason_and_no_number(market, why):
 
 
 def test_arithmetic_that_fails_gives_a_record_too(monkeypatch):
-    monkeypatch.setattr(models, "default_probability", lambda *_: Decimal(1) / 0)
+    monkeypatch.setattr(discounted, "default_probability", lambda *_: Decimal(1) / 0)
     assert Market().key_rate().zero("B", 99).value("B").why == "CALCULATION_FAILED"
 
 
@@ -110,7 +110,7 @@ def test_coupon_accrued_past_the_period_that_a_snapshot_shows_is_flagged(next_co
     ("market", "named"),
     [
         (Market().share("X", issue_size="").active("X", 9), "Give issue_size"),
-        (Market().share("X").quote("X", 0, "BVAL", 9, score=7), "too low a score"),
+        (Market().share("X").quote("X", 0, "BVAL", 9, score=7), "does not show an active market"),
         (
             Market().share("X").add("events", date=D, subject="X", event="overdue"),
             "overdue payment",

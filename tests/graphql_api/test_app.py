@@ -10,6 +10,7 @@ import pytest
 from sqlalchemy import Engine, event
 from starlette.testclient import TestClient
 
+from calc.methodologies.loader import built_in_sources
 from graphql_api.app import create_app
 from ledger.services import replaying
 from tests.markets import Market
@@ -56,7 +57,7 @@ def test_a_valuation_with_its_trace_and_inputs_and_its_replay(ask, valued):
         {"file": "market/instruments.csv", "rows": [3]}
     ]
     assert answer["replay"] == {"matches": True, "differences": []}
-    assert answer["methodologies"] == [{"id": "interprogress@1"}, {"id": "primorye@1"}]
+    assert answer["methodologies"] == [{"id": name} for name in built_in_sources()]
 
 
 def test_adjustments_come_in_the_readers_language(ask, ledger, write):

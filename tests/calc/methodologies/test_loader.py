@@ -18,7 +18,7 @@ def test_every_text_is_in_both_languages_with_the_same_figures(name):
     parts = [part for section in sections for part in section.values()]
     texts = [text for part in parts for text in (part.title, part.text, part.ruling) if text]
     assert methodology.id == name
-    assert all(re.match(r"\d", part.clause) for part in parts)
+    assert all(re.match(r"\d|App\. \d", part.clause) for part in parts)
     for text in (*texts, *methodology.messages.values(), *methodology.terms.values()):
         assert re.search("[а-яА-Я]", text.ru), text
         assert set(re.findall("{.*?}", text.en)) == set(re.findall("{.*?}", text.ru)), text
@@ -31,7 +31,7 @@ def test_every_code_that_a_rule_can_give_has_a_text():
 
 
 def test_no_code_asks_which_bank_it_serves():
-    assert not re.search("interprogress|primorye", PYTHON, re.IGNORECASE)
+    assert not re.search("interprogress|primorye|garant|baltinvest", PYTHON, re.IGNORECASE)
 
 
 def test_the_digest_covers_the_content_and_not_its_spelling():

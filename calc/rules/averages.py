@@ -1,0 +1,100 @@
+"""A security's prices day by day, and their mean."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from decimal import Decimal
+from typing import Annotated, ClassVar
+
+from attrs import frozen
+
+from calc.facts.instruments import MOEX
+from calc.messages import Missing
+from calc.numbers import rounded, total_of
+from calc.rules.case import Case
+from calc.rules.outcomes import Price
+from calc.rules.parameters import QuoteSource, Span
+from calc.rules.windows import gaps, last_trading_days
+
+AbroadSources = Annotated[
+    tuple[QuoteSource, ...],
+    "Sources for a security whose main market is not the Moscow Exchange, the preferred one first.",
+]
+
+
+def carried_prices(
+    case: Case, days: Sequence[date], sources: Sequence[str]
+) -> tuple[str, list[Decimal | None]]:
+    """The market, and its price for each of some days. A day without one carries the last.
+
+    Days before the first price that the ledger holds have none.
+    """
+    market, seen = "otc", _since(_quoted(case, sources), days[0])
+    if not seen:
+        traded = case.inputs.trading(case.security, case.on)
+        market, seen = MOEX, _since(((day.date, day.wap) for day in traded if day.wap), days[0])
+    prices, price = [], None
+    for day in days:
+        while seen and seen[-1][0] <= day:
+            price = seen.pop()[1]
+        prices.append(price)
+    return market, prices
+
+
+def _quoted(case: Case, sources: Sequence[str]) -> Iterator[tuple[date, Decimal]]:
+    if case.security.main_market == MOEX:
+        return
+    day: list[tuple[int, date, Decimal]] = []
+    for quote in case.inputs.quotes(case.security, case.on):
+        if day and quote.date < day[0][1]:
+            yield min(day)[1:]
+            day = []
+        if quote.price and quote.source in sources:
+            day.append((sources.index(quote.source), quote.date, quote.price))
+    if day:
+        yield min(day)[1:]
+
+
+def _since(prices: Iterator[tuple[date, Decimal]], first: date) -> list[tuple[date, Decimal]]:
+    """Latest first, down to the one that is in force on the first day."""
+    taken = []
+    for each in prices:
+        taken.append(each)
+        if each[0] <= first:
+            break
+    return taken
+
+
+@frozen(kw_only=True)
+class AveragePrice:
+    """The mean of the weighted average prices of the last trading days, or of a shorter life.
+
+    A day without trades carries the previous price.
+    """
+
+    figures: ClassVar[str] = "price first last days market"
+    trading_days: Annotated[Span, "The trading days, up to the date."]
+    sources: AbroadSources = ()
+
+    def price(self, case: Case) -> Price:
+        security = case.security
+        days = last_trading_days(case.inputs, security, case.on, self.trading_days)
+        market, carried = carried_prices(case, days, self.sources)
+        prices = [price for price in carried if price is not None]
+        if not prices:
+            raise Missing("NEVER_TRADED")
+        expected = [day for day in days if day >= (security.issue_date or day)]
+        if market == MOEX:
+            held = {day.date for day in case.inputs.trading(security, case.on, days[0])}
+        else:  # a vendor is silent on a day without a price, so only a late start shows a gap
+            held = set(days[-len(prices) :])
+        lacking = gaps(held, expected)
+        amount = rounded(total_of(prices) / len(prices), 6)
+        span = {"first": days[-len(prices)], "last": days[-1]}
+        return Price(
+            amount=amount,
+            currency=case.currency,
+            method="average_price",
+            market=market,
+            figures={"price": amount, **span, "days": len(prices), "market": market},
+            warnings=[lacking] if lacking else [],
+        )
