@@ -41,12 +41,32 @@ class Adjustment:
     clause: str = about("The clause of the bank's document.")
 
 
+@strawberry.type(description="A file that was attached to a judgement.")
+class Attachment:
+    name: str = about("The file's name.")
+    digest: str = about("SHA-256 of its bytes.")
+
+
+@strawberry.type(description="An approved judgement that a valuation relied on.")
+class JudgementUsed:
+    id: strawberry.ID = about("The entry that proposed it.")
+    kind: str = about("confirm, price, rate, analogue, coupon, method, adjustment or regime.")
+    value: str = about("The number, analogue, regime or step that it sets.")
+    reason: str = about("Why, in its author's words.")
+    proposed_by: str = about("Its author.")
+    proposed_at: str = about("In UTC, as RFC 3339.")
+    approved_by: str = about("Another user.")
+    approved_at: str = about("In UTC, as RFC 3339.")
+    approval_note: str | None = about("What the approver added.")
+    attachments: list[Attachment] = about("The files that support it.")
+
+
 @strawberry.type(description="A figure held against its threshold.")
 class Comparison:
     name: str = about("Stable, such as days_traded.")
     label: str = about("The name in words.")
     value: Decimal | None = about("Null when it is unknown, which misses the threshold.")
-    operator: str = about(">= or <=.")
+    operator: str = about(">=, <=, > or <.")
     threshold: Decimal = about("What the value is held against.")
     met: bool = about("Whether the comparison holds.")
 
@@ -77,7 +97,7 @@ class SourceRows:
 @strawberry.type(description="A block of facts, or a cited calculation.")
 class Input:
     digest: str = about("SHA-256 of the block.")
-    kind: str = about("Such as trading, schedule or fx; for a calculation, the step's name.")
+    kind: str = about("Such as trading, schedule or fx; or the name of a calculation.")
     subject: str = about("The security, issuer, currency or series.")
     period: str = about("The month, day or span that was asked for.")
     rows: list[JSON] = about("The facts, or the calculation's result.")
@@ -118,6 +138,7 @@ class Valuation:
     base_value: Decimal | None = about("Roubles, before adjustments.")
     fair_value: Decimal | None = about("Roubles: exactly the base value plus the adjustments.")
     adjustments: list[Adjustment] = about("In the order applied.")
+    judgements: list[JudgementUsed] = about("Who decided what it relied on, when and why.")
     warnings: list[Notice] = about("What a reader should know of this value.")
 
     @resolver("Every test and step applied, in order.", list[TraceStep])
@@ -153,3 +174,5 @@ class Methodology:
     title: str = about("The document's title.")
     published: dt.date = about("The document's date.")
     retention_years: int = about("How long its records are to be kept.")
+    extends: str | None = about("The version that its file changes.")
+    built_in: bool = about("Whether it ships with Fairledger.")

@@ -1,19 +1,26 @@
 """The Python API."""
 
 import datetime as dt
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Self, get_args
 
 from calc.methodologies.methodology import Language
 from ledger.errors import LedgerError
 from ledger.services import (
+    comparing,
+    deciding,
     demo,
     importing,
+    judgements,
     methodologies,
+    outlines,
     papers,
     past_imports,
+    pinning,
+    proposing,
     queries,
+    queueing,
     replaying,
     restating,
     retracting,
@@ -21,6 +28,9 @@ from ledger.services import (
     valuing,
 )
 from ledger.services.context import Progress, no_progress, sequence_number
+from ledger.services.decisions import Asked, Number
+from ledger.services.judgements import JudgementView
+from ledger.services.methodologies import Added
 from ledger.services.views import Valuation
 
 Day = dt.date | str
@@ -66,7 +76,7 @@ class Ledger:
         return past_imports.list_imports(self._context)
 
     def source_file(self, digest: str) -> bytes:
-        """The bytes of an imported file."""
+        """The bytes of an imported or attached file."""
         return past_imports.source_file(self._context, digest)
 
     def retract(self, import_id: Id, reason: str) -> retracting.Retraction:
@@ -74,9 +84,14 @@ class Ledger:
         return retracting.retract(self._context, import_id, reason)
 
     def value(
-        self, date: Day, methodology: str, *, portfolio: str | None = None, strict: bool = False
+        self,
+        date: Day,
+        methodology: str | None = None,
+        *,
+        portfolio: str | None = None,
+        strict: bool = False,
     ) -> valuing.Run:
-        """Value every position held on a date, and record what is new."""
+        """Value every position held on a date, by default under the pins. Record what is new."""
         (run,) = self.value_span(date, date, methodology, portfolio=portfolio, strict=strict)
         return run
 
@@ -84,7 +99,7 @@ class Ledger:
         self,
         first: Day,
         last: Day,
-        methodology: str,
+        methodology: str | None = None,
         *,
         portfolio: str | None = None,
         strict: bool = False,
@@ -109,7 +124,7 @@ class Ledger:
     ) -> list[Valuation]:
         """The latest versions, now or as of a sequence number."""
         where = queries.Filter(
-            date=None if date is None else _day(date),
+            date=_day_or_none(date),
             portfolio=portfolio,
             instrument=instrument,
             methodology=methodology,
@@ -129,7 +144,7 @@ class Ledger:
         """Replay the valuations named, or all versions of a date's, or else every record."""
         if valuation_ids and date is not None:
             raise LedgerError("BAD_ARGUMENT", "Give ids or a date, not both.")
-        on = None if date is None else _day(date)
+        on = _day_or_none(date)
         return replaying.replay(self._context, valuation_ids or None, on)
 
     def restate(
@@ -140,11 +155,130 @@ class Ledger:
         methodology: str | None = None,
     ) -> restating.RestateReport:
         """Value again with what is known now, and show what changed. Nothing is recorded."""
-        on = None if date is None else _day(date)
+        on = _day_or_none(date)
         return restating.restate(self._context, valuation_id, on=on, methodology=methodology)
 
     def methodologies(self, language: Language = "en") -> list[methodologies.MethodologyInfo]:
         return methodologies.list_methodologies(self._context, _language(language))
+
+    def methodology(self, methodology: str, language: Language = "en") -> outlines.Outline:
+        """Its steps, parameters and rulings, and its TOML text."""
+        return outlines.outline(self._context, methodology, _language(language))
+
+    def add_methodology(self, path: str | Path) -> Added:
+        """Check a TOML file whole, and record it."""
+        return methodologies.add(self._context, path)
+
+    def diff_methodologies(self, before: str, after: str) -> outlines.Diff:
+        return outlines.diff(self._context, before, after)
+
+    def pin(self, portfolio: str, methodology: str, first: Day) -> pinning.Pin:
+        """Bind a portfolio to a version from a date."""
+        return pinning.pin(self._context, portfolio, methodology, _day(first))
+
+    def pins(self) -> list[pinning.Pin]:
+        return pinning.list_pins(self._context)
+
+    def compare(
+        self, date: Day, a: str, b: str, *, portfolio: str | None = None, language: Language = "en"
+    ) -> comparing.Comparison:
+        """Every position under two methodologies. Nothing is recorded."""
+        return comparing.compare(
+            self._context, _day(date), a, b, portfolio=portfolio, language=_language(language)
+        )
+
+    def propose(
+        self,
+        kind: str,
+        value: Number,
+        reason: str,
+        *,
+        valuation: Id | None = None,
+        instrument: str | None = None,
+        portfolio: str | None = None,
+        methodology: str | None = None,
+        first: Day | None = None,
+        last: Day | None = None,
+        spread: Number | None = None,
+        level: int | None = None,
+        attachments: Iterable[str | Path] = (),
+    ) -> JudgementView:
+        """Propose a price, rate, analogue, coupon, method, adjustment or regime."""
+        asked = Asked(kind=kind, value=value, reason=reason, spread=spread, level=level)
+        scope = proposing.Scope(
+            instrument=instrument,
+            portfolio=portfolio,
+            methodology=methodology,
+            first=_day_or_none(first),
+            last=_day_or_none(last),
+        )
+        return proposing.propose(
+            self._context, asked, scope, valuation=valuation, attachments=attachments
+        )
+
+    def confirm(
+        self,
+        *valuation_ids: Id,
+        reason: str,
+        date: Day | None = None,
+        instrument: str | None = None,
+        portfolio: str | None = None,
+        methodology: str | None = None,
+        last: Day | None = None,
+        attachments: Iterable[str | Path] = (),
+    ) -> list[JudgementView]:
+        """Propose to confirm some valuations, or all those of a date that await it."""
+        where = queries.Filter(
+            date=_day_or_none(date),
+            instrument=instrument,
+            portfolio=portfolio,
+            methodology=methodology,
+        )
+        return proposing.confirm(
+            self._context,
+            reason,
+            valuation_ids,
+            where,
+            last=_day_or_none(last),
+            attachments=attachments,
+        )
+
+    def approve(self, *judgement_ids: Id, note: str | None = None) -> list[JudgementView]:
+        """Approve other users' proposals: all of them, or none."""
+        return deciding.approve(self._context, judgement_ids, note)
+
+    def reject(self, *judgement_ids: Id, reason: str) -> list[JudgementView]:
+        return deciding.reject(self._context, judgement_ids, reason)
+
+    def withdraw(self, judgement_id: Id, reason: str, first: Day | None = None) -> JudgementView:
+        """End an approved judgement from a date, or take back your own proposal."""
+        return deciding.withdraw(self._context, judgement_id, reason, _day_or_none(first))
+
+    def judgement_queue(
+        self,
+        *,
+        date: Day | None = None,
+        instrument: str | None = None,
+        portfolio: str | None = None,
+        methodology: str | None = None,
+    ) -> list[queueing.Waiting]:
+        """What awaits a judgement or its approval, largest value first."""
+        where = queries.Filter(
+            date=_day_or_none(date),
+            instrument=instrument,
+            portfolio=portfolio,
+            methodology=methodology,
+        )
+        return queueing.queue(self._context, where)
+
+    def judgements(
+        self, *, status: str | None = None, instrument: str | None = None
+    ) -> list[JudgementView]:
+        """Every judgement ever proposed."""
+        return judgements.history(self._context, status=status, instrument=instrument)
+
+    def judgement(self, judgement_id: Id) -> JudgementView:
+        return judgements.show(self._context, judgement_id)
 
     def add_user(self, name: str, role: str) -> users.NewUser:
         return users.add_user(self._context, name, role)
@@ -164,6 +298,10 @@ def _language(language: Language) -> Language:
     if language not in get_args(Language):
         raise LedgerError("BAD_ARGUMENT", "The language is en or ru.")
     return language
+
+
+def _day_or_none(day: Day | None) -> dt.date | None:
+    return None if day is None else _day(day)
 
 
 def _day(day: Day) -> dt.date:

@@ -14,8 +14,12 @@ from calc.facts.calendar import days_between, is_working_day
 from calc.numbers import in_model_context, rounded
 
 DAY = date(2025, 6, 30)
-_DAYS = [day for day in days_between(DAY - timedelta(120), DAY) if is_working_day(day)]
+_DAYS = [day for day in days_between(DAY - timedelta(400), DAY) if is_working_day(day)]
 _PLACED = DAY - timedelta(10)
+_WENT_QUIET = DAY - timedelta(83)
+
+JUDGED, JUDGED_UNDER, JUDGED_RATE = "SYN-FARMS-26", "garant-invest", "21.5"
+JUDGED_REASON = "Synthetic: the issuer's bank loans of a like term cost 21.5%."
 
 _ISSUERS = (
     # identifier, type, industry, Fitch's rating
@@ -96,8 +100,14 @@ def files() -> dict[str, bytes]:
             [[*_terms(s).values()] for s in _SECURITIES],
         ),
         "cashflows": ("instrument,start,date,coupon,rate,principal", _cashflows()),
-        "trading": ("date,instrument,board,trades,volume,wap", _trading()),
-        "quotes": ("date,instrument,source,price", [(DAY, "SYN-STEEL-USD", "BGN", "93.75")]),
+        "trading": (
+            "date,instrument,board,trades,volume,value,wap,market_price,bid,ask",
+            _trading(),
+        ),
+        "quotes": (
+            "date,instrument,source,price,bid,ask,score,contributors",
+            [(DAY, "SYN-STEEL-USD", "BGN", "93.75", "93.5", "94", 9, 6)],
+        ),
         "fx": ("date,currency,rate", [(yesterday, "USD", 80)]),
         "rates": ("date,series,currency,rate", [(yesterday, "KEY_RATE", "RUB", 16)]),
         "indices": ("date,index,close", _indices()),
@@ -116,6 +126,12 @@ def files() -> dict[str, bytes]:
         "positions": ("date,portfolio,instrument,quantity,acquired_on", _positions()),
     }
     return {f"synthetic-{name}.csv": _csv(*table) for name, table in tables.items()}
+
+
+def correction() -> bytes:
+    """The exchange revises the day's price of a bond that others are valued from."""
+    row = DAY, "SYN-POWER-27", "TQCB", 61, "93.85", "93.85"
+    return _csv("date,instrument,board,trades,wap,market_price", [row])
 
 
 def _csv(header: str, rows: Iterable[Sequence[object]]) -> bytes:
@@ -166,13 +182,19 @@ def _trading() -> Iterator[Sequence[object]]:
             continue
         board, daily = ("TQCB", "0.00005") if security.kind == "bond" else ("TQBR", "0.0006")
         for number, day in enumerate(_DAYS):
-            busy = security.trading == "daily" or (security.trading == "formerly" and number < 25)
-            if busy or (security.trading == "thinly" and number % 19 == 0):
+            formerly = security.trading == "formerly" and day < _WENT_QUIET
+            busy, thin = security.trading == "daily" or formerly, security.trading == "thinly"
+            if busy or (thin and (len(_DAYS) - number) % 19 == 4):
                 trades = 40 + number * 13 % 30 if busy else 2
                 price = _drift(security.price, day, daily)
-                yield day, security.code, board, trades, trades * 55, price
+                volume = trades * (800 if busy else 55)
+                value = volume * price * (10 if security.kind == "bond" else 1)
+                book = price - Decimal("0.02"), price + Decimal("0.02")
+                yield day, security.code, board, trades, volume, value, price, price, *book
             elif security.code != "SYN-RETAIL-NEW" or day >= _PLACED:
-                yield day, security.code, board, 0, 0, ""
+                # The exchange goes on setting a market price for one of the thin bonds.
+                market = security.price if security.code == "SYN-GRID-27B" else ""
+                yield day, security.code, board, 0, 0, 0, "", market, "", ""
 
 
 def _indices() -> Iterator[Sequence[object]]:

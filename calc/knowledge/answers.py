@@ -64,7 +64,9 @@ class Knowledge:
     def block(self, question: Question) -> Block | None:
         if question not in self._blocks:
             known = self._answers[question.kind](question.subject, question.period)
-            sources = sorted({source for fact in known for source in fact.sources})
+            sources = [source for fact in known for source in fact.sources]
+            if question.kind != "judgement":  # there each source stays in step with its row
+                sources = sorted(set(sources))
             rows = [fact.row for fact in known]
             self._blocks[question] = Block.of_facts(question, rows, sources) if rows else None
         return self._blocks[question]
@@ -184,7 +186,7 @@ class Knowledge:
         return about
 
     def _judged(self, subject: str, scope: str) -> list[Known]:
-        """Of each kind, the latest approved. The source is its id, as it has no file or row."""
+        """Of each kind, the latest approved. Its one source is its id, with no file or row."""
         methodology, _, portfolio = scope.partition("/")
         latest = {
             each.decision.kind: Known(to_row(each.decision), ((number, 0, 0),))

@@ -42,6 +42,10 @@ class Names:
     def securities(self) -> list[str]:
         return sorted(set(self._securities.values()))
 
+    @property
+    def spellings(self) -> Collection[str]:
+        return self._securities.keys()
+
     def security(self, name: str) -> str:
         return self._securities.get(name, name)
 

@@ -10,6 +10,7 @@ from typing import Annotated, Any, Literal, NamedTuple, Union, get_args, get_ori
 import attrs
 
 from calc.canonical import Document
+from calc.methodologies.building import spelled
 from calc.methodologies.methodology import Methodology
 from calc.rules.catalogue import SECTIONS
 from calc.rules.parameters import Between, Like, NameIn, NotEmpty, OneOf
@@ -54,6 +55,13 @@ def parameters(of: type) -> list[Parameter]:
                 Parameter(field.name, field.type, descriptions[-1], required, field.default)
             )
     return found
+
+
+def defaults(of: type) -> Document:
+    """As a canonical document would spell them. A parameter that is off by default has none."""
+    plain: Document = {p.name: [] if p.default == () else p.default for p in parameters(of)}
+    kinds = (bool, int, Decimal, str, list)
+    return {name: spelled(value) for name, value in plain.items() if isinstance(value, kinds)}
 
 
 def summary(of: type) -> str:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ledger.cli import summaries, terminal
+from ledger.cli import comparisons, judgement_commands, methodology_commands, summaries, terminal
 from ledger.cli.options import (
     Day,
     Invocation,
@@ -74,12 +74,14 @@ def retract(call: Invocation, import_id: str, reason: str) -> None:
 
 @fairledger.command()
 @click.option("--date", "on", type=Day(), required=True, help="The valuation date.")
-@click.option("--methodology", metavar="NAME[@V]", required=True, help="A bare name is its latest.")
+@click.option("--methodology", metavar="NAME[@V]", help="A bare name is its latest. Default: pins.")
 @click.option("--portfolio", help="Only this portfolio.")
 @click.option("--to", type=Day(), help="Value each working day up to this one.")
 @click.option("--strict", is_flag=True, help="Value nothing on incomplete history.")
 @shared_options
-def value(call: Invocation, on: date, methodology: str, to: date | None, **options: Any) -> None:
+def value(
+    call: Invocation, on: date, methodology: str | None, to: date | None, **options: Any
+) -> None:
     """Value every position held, and record what is new."""
     runs = call.ledger.value_span(on, to or on, methodology, **options)
     if call.json:
@@ -142,6 +144,23 @@ def restate(
     """Value again with today's knowledge, without recording."""
     report = call.ledger.restate(valuation_id, date=on, methodology=methodology)
     call.print(report, summaries.restatement)
+
+
+@fairledger.command()
+@click.option("--date", "on", type=Day(), required=True, help="The valuation date.")
+@click.option("--methodology", "both", metavar="NAME[@V]", multiple=True, help="Give it twice.")
+@click.option("--portfolio", help="Only this portfolio.")
+@language_option
+@shared_options
+def compare(call: Invocation, on: date, both: tuple[str, ...], **options: Any) -> None:
+    """Value under two methodologies side by side, without recording."""
+    if len(both) != 2:
+        raise click.UsageError("Give --methodology twice.")
+    call.print(call.ledger.compare(on, both[0], both[1], **options), comparisons.side_by_side)
+
+
+fairledger.add_command(methodology_commands.methodology)
+fairledger.add_command(judgement_commands.judgement)
 
 
 @fairledger.group()

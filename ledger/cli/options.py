@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from ledger.api import Ledger
 
 T = TypeVar("T")
+Command = Callable[..., int | None]
 
 db_option = click.option(
     "--db", metavar="PATH", help="The ledger. Default: $FAIRLEDGER_DB, then fairledger.db."
@@ -40,6 +41,7 @@ class Day(click.ParamType[date]):
 class Invocation:
     def __init__(self, db: str | None, form: str | None) -> None:
         self.db = db
+        self.form = form
         self.json = form == "json"
 
     @cached_property
@@ -61,11 +63,15 @@ class Invocation:
         sys.stdout.flush()
 
 
-def shared_options(command: Callable[..., int | None]) -> Callable[..., int | None]:
+def shared_options(command: Command) -> Command:
     """`--db` and `--format` are taken before the command or after it."""
+    return format_option(invoked(command))
+
+
+def invoked(command: Command) -> Command:
+    """For a command that declares a `--format` of its own."""
 
     @db_option
-    @format_option
     @wraps(command)
     def wrapper(db: str | None, form: str | None, **options: Any) -> int | None:
         outer = click.get_current_context().find_root().params

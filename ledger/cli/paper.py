@@ -10,7 +10,7 @@ from ledger.cli.terminal import figure, table
 
 if TYPE_CHECKING:
     from ledger.services.papers import Input, SourceRows, WorkingPaper
-    from ledger.services.views import TraceStep, Valuation
+    from ledger.services.views import JudgementUsed, TraceStep, Valuation
 
 Words = Callable[[str], str]
 
@@ -67,6 +67,20 @@ _RUSSIAN = {
     "money_market": "денежный рынок",
     "calendar": "календарь",
     "analogue": "аналог",
+    "activity": "активность",
+    "regime": "режим рынка",
+    "judgement": "суждение",
+    "confirm": "подтверждение",
+    "coupon": "прогноз купона",
+    "method": "метод",
+    "adjustment": "корректировка",
+    "active": "активный",
+    "inactive": "неактивный",
+    "Judgement": "Суждение",
+    "Proposed by": "Автор:",
+    "Approved by": "Утверждено:",
+    "Attached": "Приложение",
+    "duration": "дюрация",
     "built in": "встроенный",
     "calculation; inputs": "расчёт; исходных блоков",
     "row": "стр.",
@@ -101,6 +115,7 @@ _ANALOGUE_COLUMNS = (
     "price",
     "term_days",
     "yield",
+    "duration",
     "change",
 )
 _INDENT = "    "
@@ -123,6 +138,9 @@ def working_paper(paper: WorkingPaper, language: str) -> Iterator[str]:
     yield from _result(valuation, words)
     for warning in valuation.warnings:
         yield from _wrapped(f"{words('Warning')} {warning.code}: {warning.message}", first="")
+    for judgement in valuation.judgements:
+        yield ""
+        yield from _judgement(judgement, words)
     yield ""
     yield words("Inputs")
     rows = [(words("position"), "", _sources(paper.position_sources, words))]
@@ -183,10 +201,25 @@ def _result(valuation: Valuation, words: Words) -> list[str]:
     return table([*rows, (words("Fair value"), valuation.fair_value, "RUB")], "<><", "", words(","))
 
 
+def _judgement(used: JudgementUsed, words: Words) -> Iterator[str]:
+    yield f"{words('Judgement')} {used.id} · {words(used.kind)}: {words(used.value)}"
+    yield from _wrapped(used.reason)
+    yield f"{_INDENT}{words('Proposed by')} {used.proposed_by}, {used.proposed_at[:19]}Z"
+    yield f"{_INDENT}{words('Approved by')} {used.approved_by}, {used.approved_at[:19]}Z"
+    yield from _wrapped(used.approval_note or "")
+    yield from (f"{_INDENT}{words('Attached')}: {each.name}" for each in used.attachments)
+
+
 def _input(block: Input, words: Words) -> tuple[str, str, str]:
+    if block.kind == "judgement":
+        return words(block.kind), block.subject, ", ".join(words(row["kind"]) for row in block.rows)
     about = f"{block.subject} {block.period}".strip()
     if block.inputs:
-        return words("analogue"), about, f"{words('calculation; inputs')}: {len(block.inputs)}"
+        return (
+            words(block.kind.removeprefix("monthly/").partition("/")[0]),
+            about,
+            f"{words('calculation; inputs')}: {len(block.inputs)}",
+        )
     return words(block.kind), about, _sources(block.sources, words) or words("built in")
 
 

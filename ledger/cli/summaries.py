@@ -72,9 +72,10 @@ def run(done: Run) -> Iterator[str]:
     held = len(done.valuations)
     voided = f", {done.voided:,} voided" if done.voided else ""
     yield (
-        f"{done.date} · {done.methodology} · positions: {held:,} "
+        f"{done.date} · {', '.join(done.methodologies) or 'no pins'} · positions: {held:,} "
         f"({done.recorded:,} recorded, {held - done.recorded:,} unchanged{voided})"
     )
+    yield from (f"  {portfolio} is pinned to {pinned}" for portfolio, pinned in done.pins.items())
     if not held:
         yield "No position is held on that date. Import positions dated on or before it."
     if done.warnings:
@@ -144,19 +145,38 @@ def new_user(user: NewUser) -> list[str]:
 
 def demo(report: DemoReport, location: str) -> Iterator[str]:
     yield f"A synthetic market is in {location}. None of its names or figures is real."
-    for each in report.runs:
-        yield ""
-        yield from run(each)
     yield ""
+    rows = []
+    for done in report.runs:
+        levels = {total.level: total.positions for total in done.totals}
+        counts = [levels.get(level, 0) for level in (1, 2, 3)]
+        worth = total_of(total.fair_value for total in done.totals)
+        rows.append((*done.methodologies, *counts, len(done.valuations) - sum(counts), worth))
+    header = (report.runs[0].date, "Level 1", "Level 2", "Level 3", "Not valued", "Fair value, RUB")
+    yield from table([header, *rows], "<>>>>>")
+    judgement = report.judgement
+    current = [valuation for done in report.runs for valuation in done.valuations]
+    yield ""
+    yield (
+        f"Judgement {judgement.id} sets a rate of {judgement.value}% for {judgement.instrument} "
+        f"under {judgement.methodology}. It is {judgement.status}."
+    )
+    changed = list(dict.fromkeys(each.instrument for each in report.corrected))
+    yield f"A corrected price then made {len(report.corrected)} new versions: {_some(changed)}."
     yield from replay(report.replay)
-    example = max(report.runs[0].valuations, key=lambda valuation: len(valuation.adjustments))
+    example = max(current, key=lambda valuation: len(valuation.adjustments))
+    judged = next((valuation for valuation in current if valuation.judgements), example)
+    first, second = (done.methodologies[0].partition("@")[0] for done in report.runs[:2])
     command = f"fairledger --db {shlex.quote(location)}"
     yield ""
     yield "Try next:"
+    yield f"  {command} compare --date {example.date} --methodology {first} --methodology {second}"
     yield from table(
         [
             (f"{command} list", "# every valuation"),
             (f"{command} show {example.id}", "# why this one is what it is; also --lang ru"),
+            (f"{command} show {judged.id}", "# who decided, when and why"),
+            (f"{command} judgement list", "# what still awaits a judgement"),
             (f"{command} replay {example.id}", "# calculate it again from its own inputs"),
             (f"{command} user add audit --role auditor", "# a token for the API"),
             (f"{command} serve", "# GraphQL, on this machine only"),

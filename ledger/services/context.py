@@ -1,21 +1,25 @@
 """What every use case works with: the database, who is acting, and a way to show progress."""
 
 from collections.abc import Iterable, Sequence
-from typing import Literal, Protocol, TypeVar
+from datetime import date
+from typing import Literal, Protocol, TypeVar, get_args
 
 from attrs import frozen
 
+from calc.facts.calendar import YEARS
 from ledger.errors import LedgerError
 from ledger.store.database import Database
 
 T = TypeVar("T")
-Permission = Literal["read", "import", "value", "manage users"]
+Permission = Literal[
+    "read", "import", "value", "propose", "approve", "manage methodologies", "manage users"
+]
 
 ROLES: dict[str, tuple[Permission, ...]] = {
     "auditor": ("read",),
-    "valuer": ("read", "import", "value"),
-    "approver": ("read",),
-    "admin": ("read", "import", "value", "manage users"),
+    "valuer": ("read", "import", "value", "propose"),
+    "approver": ("read", "propose", "approve", "manage methodologies"),
+    "admin": get_args(Permission),
 }
 _MAX_SEQUENCE = 2**63 - 1
 
@@ -45,6 +49,12 @@ class Context:
     progress: Progress = no_progress
 
     def require(self, permission: Permission) -> None:
+        if permission in ("propose", "approve") and self.actor == SYSTEM:
+            message = (
+                "A judgement bears a person's name, so the system user takes no part in one. Set "
+                "FAIRLEDGER_TOKEN to your own token; `fairledger user add` makes one."
+            )
+            raise LedgerError("FORBIDDEN", message)
         if permission not in ROLES.get(self.actor.role, ()):
             allowed = " or ".join(role for role, may in ROLES.items() if permission in may)
             message = f"The role {self.actor.role} may not {permission}. It takes {allowed}."
@@ -57,3 +67,17 @@ def sequence_number(identifier: str | int) -> int | None:
     if digits.isascii() and digits.isdigit() and len(digits) < 20:
         return int(digits) if int(digits) <= _MAX_SEQUENCE else None
     return None
+
+
+def stated_reason(text: str, what: str) -> str:
+    reason = " ".join(text.split())
+    if not reason or not reason.isprintable():
+        raise LedgerError("BAD_ARGUMENT", f"Give a reason for the {what}, as plain text.")
+    return reason
+
+
+def check_dates(first: date, last: date | None = None) -> None:
+    if first.year not in YEARS or (last and last.year not in YEARS):
+        raise LedgerError("BAD_ARGUMENT", "A date lies between 1900 and 2299.")
+    if last and last < first:
+        raise LedgerError("BAD_ARGUMENT", f"The last date, {last}, is before the first, {first}.")

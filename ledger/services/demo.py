@@ -1,37 +1,88 @@
-"""The demonstration: import a synthetic market, value it, and replay it."""
+"""The demonstration: a synthetic market, valued, judged, corrected and replayed."""
 
 from collections.abc import Sequence
 
-from attrs import frozen
+from attrs import evolve, frozen
 
+from calc.methodologies.loader import built_in_sources
 from ledger import synthetic
 from ledger.errors import LedgerError
 from ledger.readers.files import SourceFile
-from ledger.services import importing, methodologies, past_imports, replaying, valuing
-from ledger.services.context import Context
+from ledger.services import (
+    deciding,
+    importing,
+    judgements,
+    past_imports,
+    proposing,
+    replaying,
+    users,
+    valuing,
+)
+from ledger.services.context import Actor, Context
+from ledger.services.decisions import Asked
+from ledger.services.views import Valuation
+
+_VALUER = Actor("synthetic-valuer", "valuer")
+_APPROVER = Actor("synthetic-approver", "approver")
 
 
 @frozen(kw_only=True)
 class DemoReport:
-    imported: importing.ImportReport
-    runs: Sequence[valuing.Run]
+    imported: importing.ImportReport | None  # none when it had run before
+    runs: Sequence[valuing.Run]  # after the correction
+    judgement: judgements.JudgementView
+    corrected: Sequence[Valuation]  # the new versions that the correction made
     replay: replaying.ReplayReport
 
 
 def run_demo(context: Context) -> DemoReport:
     """Safe to run again. A ledger that holds any other data is refused."""
-    files = [SourceFile(name, content) for name, content in synthetic.files().items()]
+    context.require("manage users")
+    market = [SourceFile(name, content) for name, content in synthetic.files().items()]
+    correction = SourceFile("synthetic-correction.csv", synthetic.correction())
     held = {file.digest for each in past_imports.list_imports(context) for file in each.files}
-    if held - {file.digest for file in files}:
+    if held - {file.digest for file in (*market, correction)}:
         message = (
             f"The ledger {context.database.location} holds other data, and synthetic data must "
             "not mix with it. Give a new file with --db."
         )
         raise LedgerError("LEDGER_IN_USE", message)
-    imported = importing.import_files(context, files)
-    runs = [
-        run
-        for methodology in methodologies.list_methodologies(context)
-        for run in valuing.value(context, synthetic.DAY, methodology.id)
+
+    imported = None if held else importing.import_files(context, market)
+    judgement = _judge(context)
+    if correction.digest not in held:
+        _value(context)
+        importing.import_files(context, [correction])
+    runs = _value(context)
+    return DemoReport(
+        imported=imported,
+        runs=runs,
+        judgement=judgement,
+        corrected=[each for run in runs for each in run.valuations if each.supersedes],
+        replay=replaying.replay(context),
+    )
+
+
+def _value(context: Context) -> list[valuing.Run]:
+    return [
+        run for name in built_in_sources() for run in valuing.value(context, synthetic.DAY, name)
     ]
-    return DemoReport(imported=imported, runs=runs, replay=replaying.replay(context))
+
+
+def _judge(context: Context) -> judgements.JudgementView:
+    """The two users' tokens are never shown, so nobody can act as them afterwards."""
+    for actor in (_VALUER, _APPROVER):
+        try:
+            users.add_user(context, actor.name, actor.role)
+        except LedgerError as error:
+            if error.code != "NAME_TAKEN":
+                raise
+    ours = [each for each in judgements.history(context) if each.proposed_by == _VALUER.name]
+    asked = Asked(kind="rate", value=synthetic.JUDGED_RATE, reason=synthetic.JUDGED_REASON)
+    scope = proposing.Scope(
+        instrument=synthetic.JUDGED, methodology=synthetic.JUDGED_UNDER, first=synthetic.DAY
+    )
+    proposed = ours[0] if ours else proposing.propose(evolve(context, actor=_VALUER), asked, scope)
+    if proposed.status != "proposed":
+        return proposed
+    return deciding.approve(evolve(context, actor=_APPROVER), [proposed.id])[0]

@@ -1,15 +1,16 @@
-"""Finding a methodology by its name."""
+"""Finding a methodology by its name, and adding a bank's own."""
 
 import datetime as dt
 import re
 from difflib import get_close_matches
+from pathlib import Path
 
 from attrs import frozen
 from sqlalchemy import Connection
 
-from calc.methodologies.loader import built_in, built_in_sources
-from calc.methodologies.methodology import Language, Methodology
-from ledger.errors import LedgerError
+from calc.methodologies.loader import built_in, built_in_sources, from_toml
+from calc.methodologies.methodology import Language, Methodology, MethodologyError
+from ledger.errors import LedgerError, Problem
 from ledger.services.context import Context
 from ledger.store import methodologies as stored
 
@@ -26,25 +27,89 @@ class MethodologyInfo:
     title: str
     published: dt.date
     retention_years: int
+    extends: str | None
+    built_in: bool
+
+
+@frozen
+class Added:
+    methodology: MethodologyInfo
+    added: bool  # false when that version was there already, with the same content
 
 
 def list_methodologies(context: Context, language: Language = "en") -> list[MethodologyInfo]:
     context.require("read")
     with context.database.reading() as connection:
         found = [find(connection, f"{name}@{version}") for name, version in _known(connection)]
-    return [
-        MethodologyInfo(
-            id=each.id,
-            name=each.name,
-            version=each.version,
-            digest=each.digest,
-            bank=getattr(each.publication.bank, language),
-            title=getattr(each.publication.title, language),
-            published=each.publication.date,
-            retention_years=each.retention_years,
+    return [info(each, language) for each in found]
+
+
+def info(methodology: Methodology, language: Language = "en") -> MethodologyInfo:
+    publication, shipped = methodology.publication, methodology.id in built_in_sources()
+    return MethodologyInfo(
+        id=methodology.id,
+        name=methodology.name,
+        version=methodology.version,
+        digest=methodology.digest,
+        bank=getattr(publication.bank, language),
+        title=getattr(publication.title, language),
+        published=publication.date,
+        retention_years=methodology.retention_years,
+        extends=methodology.extends,
+        built_in=shipped and built_in(methodology.id).digest == methodology.digest,
+    )
+
+
+def add(context: Context, path: str | Path) -> Added:
+    """Check a TOML file whole, and record it. A version never takes other content."""
+    context.require("manage methodologies")
+    text = _read(Path(path))
+    with context.database.writing() as connection:
+        try:
+            methodology = from_toml(text, stored.sources(connection))
+        except MethodologyError as error:
+            raise _refusal(Path(path), error) from None
+        versions = [version for name, version in _known(connection) if name == methodology.name]
+        if methodology.version not in versions:
+            stored.add(connection, context.actor.name, methodology, text)
+        elif find(connection, methodology.id).digest != methodology.digest:
+            message = (
+                f"{methodology.id} exists with other content, and a version never changes. "
+                f"Write `version = {max(versions) + 1}`, or another name."
+            )
+            raise LedgerError("METHODOLOGY_EXISTS", message)
+    return Added(info(methodology), added=methodology.version not in versions)
+
+
+def source(connection: Connection, methodology: Methodology) -> str:
+    return (built_in_sources() | stored.sources(connection))[methodology.id]
+
+
+def _read(path: Path) -> str:
+    try:
+        return path.read_bytes().decode("utf-8-sig")
+    except UnicodeDecodeError:
+        cause, remedy = "It is not text in UTF-8, as TOML must be.", "Save it as UTF-8."
+    except (OSError, ValueError) as error:
+        cause = f"It cannot be read: {getattr(error, 'strerror', None) or error}."
+        remedy = "Give the path of a TOML file."
+    problem = Problem(file=str(path), cause=cause, remedy=remedy)
+    raise LedgerError("BAD_METHODOLOGY", "Nothing was added.", [problem])
+
+
+def _refusal(path: Path, error: MethodologyError) -> LedgerError:
+    problems = [
+        Problem(
+            file=path.name,
+            section=fault.path or None,
+            row=fault.line,
+            cause=fault.cause,
+            remedy=fault.remedy or "Correct it.",
         )
-        for each in found
+        for fault in error.faults
     ]
+    errors = f"{len(problems):,} error{'s' * (len(problems) > 1)}"
+    return LedgerError("BAD_METHODOLOGY", f"Nothing was added: {errors}.", problems)
 
 
 def find(connection: Connection, reference: str) -> Methodology:

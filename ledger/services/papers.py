@@ -127,7 +127,8 @@ class _Evidence:
         block = self._blocks[digest]
         named = {part: block[part] for part in ("kind", "subject", "period", "rows")}
         if not isinstance(sources, str):
-            return Input(digest=digest, **named, sources=self.rows(sources), inputs=())
+            rows = [] if block["kind"] == "judgement" else self.rows(sources)
+            return Input(digest=digest, **named, sources=rows, inputs=())
         if (digest, sources) not in self._shown:
             own = self.inputs(block["inputs"], self._blocks[sources]["sources"])
             self._shown[digest, sources] = Input(digest=digest, **named, sources=(), inputs=own)

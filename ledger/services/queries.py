@@ -36,7 +36,7 @@ def list_valuations(
     """The latest versions as of a sequence number, in the order they were recorded."""
     context.require("read")
     with context.database.reading() as connection:
-        as_of = _checked(connection, where, as_of)
+        as_of = checked(connection, where, as_of)
         found = valuations.current(
             connection, where, as_of, after, None if limit is None else limit + 1
         )
@@ -47,7 +47,7 @@ def list_valuations(
 def count_valuations(context: Context, where: Filter, as_of: int | None = None) -> int:
     context.require("read")
     with context.database.reading() as connection:
-        return valuations.count(connection, where, _checked(connection, where, as_of))
+        return valuations.count(connection, where, checked(connection, where, as_of))
 
 
 def get_valuation(
@@ -106,7 +106,7 @@ def methodologies_of(
     return {seq: loaded[digest] for seq, digest in digests.items()}
 
 
-def _checked(connection: Connection, where: Filter, as_of: int | None) -> int:
+def checked(connection: Connection, where: Filter, as_of: int | None) -> int:
     """A filter that can match nothing is a slip, and is not to pass for an empty answer."""
     if where.methodology is not None:
         identify(connection, where.methodology)

@@ -11,17 +11,16 @@ from calc.blocks import Block
 from calc.canonical import Document
 from calc.facts.positions import Position
 from calc.facts.rows import from_rows
-from calc.knowledge.answers import Knowledge
 from calc.methodologies.methodology import Methodology
 from calc.numbers import MONEY, money
 from calc.valuation import Calculated, value_position
 from ledger.errors import LedgerError
 from ledger.services import methodologies, queries
+from ledger.services.calculating import knowledge_on
 from ledger.services.changes import Change, InputChange, input_changes, record_changes
 from ledger.services.context import Context
 from ledger.store import log, valuations
 from ledger.store.contents import BLOCKS
-from ledger.store.facts import StoredFacts
 
 Holding = tuple[str, str]  # portfolio and instrument
 
@@ -70,7 +69,7 @@ def restate(
         entries = log.read(connection, numbers)
         used = queries.methodologies_of(connection, entries.values())
         day = dt.date.fromisoformat(entries[numbers[0]].payload["record"]["date"])
-        knowledge = Knowledge(StoredFacts(connection, head), day)
+        knowledge = knowledge_on(connection, day)
         holdings = knowledge.holdings()
         held = {
             (position.portfolio, position.instrument): position

@@ -11,7 +11,7 @@ from ledger.errors import LedgerError
 from ledger.readers import recognition
 from ledger.readers.files import SourceFile
 from ledger.readers.tables import Reading
-from ledger.services.context import Context, sequence_number
+from ledger.services.context import Context, sequence_number, stated_reason
 from ledger.services.importing import filed
 from ledger.store import facts, log
 from ledger.store.contents import SOURCE_FILES, damaged
@@ -39,9 +39,7 @@ class Retraction:
 def retract(context: Context, import_id: str | int, reason: str) -> Retraction:
     """Withdraw an import's facts from now on. Records made from them stay, and still replay."""
     context.require("import")
-    reason = " ".join(reason.split())
-    if not reason or not reason.isprintable():
-        raise LedgerError("BAD_ARGUMENT", "Give a reason for the retraction, as plain text.")
+    reason = stated_reason(reason, "retraction")
     seq = sequence_number(import_id) or 0
     with context.database.writing() as connection:
         imports = facts.imports(connection)

@@ -1,22 +1,35 @@
 """Sealing a date's records into the log: new versions, their envelopes, and voids."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 
 from attrs import frozen
+from sqlalchemy import Connection
 
 from calc.blocks import Block, Source
 from calc.canonical import Document, canonical_text_json, digest_of
 from calc.methodologies.methodology import Methodology
 from calc.valuation import Calculated
+from ledger.services.calculating import Result
 from ledger.services.context import Context
 from ledger.services.methodologies import record_on_first_use
-from ledger.store import facts, log, valuations
+from ledger.store import judgements, log, valuations
 from ledger.store.contents import BLOCKS
+
+_CHANGING_VALUES = ("import", "retraction", "approval", "withdrawal", "pin")
 
 
 class Overtaken(Exception):
     """While this run calculated, another recorded the same date from newer facts."""
+
+
+@frozen
+class Batch:
+    """The records of one methodology, for some portfolios or for all."""
+
+    methodology: Methodology
+    pins: Mapping[str, int | None] | None  # the portfolios, each with the pin that chose it
+    results: Sequence[Result]
 
 
 @frozen
@@ -27,56 +40,82 @@ class Sealed:
 
 
 def seal(
-    context: Context,
-    on: date,
-    methodology: Methodology,
-    portfolio: str | None,
-    results: Sequence[tuple[Calculated, Sequence[Source]]],
-    *,
-    as_of: int,
-    strict: bool,
-) -> Sealed:
-    actor = context.actor.name
+    context: Context, on: date, batches: Sequence[Batch], *, as_of: int, strict: bool
+) -> list[Sealed]:
+    """All of them, or none."""
     with context.database.writing() as connection:
-        chains = valuations.chains(connection, on, methodology.name, portfolio)
-        learned = facts.first_change_after(connection, as_of)
-        if learned and any((link.voided_seq or link.seq) > learned for link in chains.values()):
+        learned = log.first_after(connection, as_of, _CHANGING_VALUES)
+        chains = [valuations.chains(connection, on, b.methodology.name, b.pins) for b in batches]
+        links = (link for chain in chains for link in chain.values())
+        if learned and any((link.voided_seq or link.seq) > learned for link in links):
             raise Overtaken
+        envelope = {"as_of": as_of, "strict": strict}
+        return [
+            _seal(connection, context.actor.name, batch, chain, envelope)
+            for batch, chain in zip(batches, chains, strict=True)
+        ]
 
-        cited = _Citations()
-        payloads: list[Document] = []
-        unchanged: list[int | None] = []
-        for calculated, sources in results:
-            position = calculated.record["position"]
-            latest = chains.pop((position["portfolio"], position["instrument"]), None)
-            if latest and latest.digest == calculated.digest and not latest.voided_seq:
-                unchanged.append(latest.seq)
-                continue
-            unchanged.append(None)
-            envelope = {"as_of": as_of, "strict": strict, "position": sources}
-            payloads.append(
-                {
-                    "record": calculated.record,
-                    "digest": calculated.digest,
-                    "version": latest.version + 1 if latest else 1,
-                    "supersedes": latest.seq if latest else None,
-                    "envelope": envelope | cited.add(calculated),
-                }
-            )
 
-        if payloads:
-            record_on_first_use(connection, actor, methodology)
-            BLOCKS.put(connection, cited.bodies)
-        recorded = log.append(connection, "valuation", actor, payloads)
-        valuations.project(connection, {entry.seq: entry.payload for entry in recorded})
+def _seal(
+    connection: Connection,
+    actor: str,
+    batch: Batch,
+    chains: dict[tuple[str, str], valuations.Link],
+    envelope: Document,
+) -> Sealed:
+    cited = _Citations()
+    signed = judgements.signatures(
+        connection, {n for r in batch.results for n in _judgements(r[0])}
+    )
+    payloads: list[Document] = []
+    unchanged: list[int | None] = []
+    for calculated, sources in batch.results:
+        position = calculated.record["position"]
+        latest = chains.pop((position["portfolio"], position["instrument"]), None)
+        if latest and latest.digest == calculated.digest and not latest.voided_seq:
+            unchanged.append(latest.seq)
+            continue
+        unchanged.append(None)
+        own = {
+            "position": sources,
+            "pin": batch.pins and batch.pins[position["portfolio"]],
+            "judgements": [signed[number] for number in _judgements(calculated)],
+        }
+        payloads.append(
+            {
+                "record": calculated.record,
+                "digest": calculated.digest,
+                "version": latest.version + 1 if latest else 1,
+                "supersedes": latest.seq if latest else None,
+                "envelope": envelope | own | cited.add(calculated),
+            }
+        )
 
-        gone = sorted(link.seq for link in chains.values() if not link.voided_seq)
-        voids = [{"valuation": seq, "as_of": as_of} for seq in gone]
-        voided = log.append(connection, "void", actor, voids)
-        valuations.mark_voided(connection, {e.payload["valuation"]: e.seq for e in voided})
+    if payloads:
+        record_on_first_use(connection, actor, batch.methodology)
+        BLOCKS.put(connection, cited.bodies)
+    recorded = log.append(connection, "valuation", actor, payloads)
+    valuations.project(connection, {entry.seq: entry.payload for entry in recorded})
 
+    gone = sorted(link.seq for link in chains.values() if not link.voided_seq)
+    voids = [{"valuation": seq, "as_of": envelope["as_of"]} for seq in gone]
+    voided = log.append(connection, "void", actor, voids)
+    valuations.mark_voided(connection, {e.payload["valuation"]: e.seq for e in voided})
     new = iter(recorded)
     return Sealed([seq or next(new).seq for seq in unchanged], recorded, len(voided))
+
+
+def _judgements(calculated: Calculated) -> list[int]:
+    """The ids of those that a record relied on, in its order."""
+    if not calculated.record["judgements"]:
+        return []
+    ids = {
+        row["kind"]: source[0]
+        for block in calculated.inputs
+        if block.question.kind == "judgement"
+        for row, source in zip(block.rows, block.sources, strict=True)
+    }
+    return [ids[decision["kind"]] for decision in calculated.record["judgements"]]
 
 
 class _Citations:

@@ -38,6 +38,29 @@ class Adjustment:
     clause: str
 
 
+@frozen
+class Attachment:
+    name: str
+    digest: str
+    size: int
+
+
+@frozen(kw_only=True)
+class JudgementUsed:
+    """Who decided, when and why."""
+
+    id: str
+    kind: str
+    value: str
+    reason: str
+    proposed_by: str
+    proposed_at: str
+    approved_by: str
+    approved_at: str
+    approval_note: str | None
+    attachments: Sequence[Attachment]
+
+
 @frozen(kw_only=True)
 class Valuation:
     id: str
@@ -71,6 +94,7 @@ class Valuation:
     base_value: Decimal | None
     fair_value: Decimal | None
     adjustments: Sequence[Adjustment]
+    judgements: Sequence[JudgementUsed]
     warnings: Sequence[Notice]
 
 
@@ -135,6 +159,7 @@ def valuation_view(
         accrued_basis=result.get("accrued_basis"),
         **figures,
         adjustments=[_adjustment(each, methodology, language) for each in record["adjustments"]],
+        judgements=[*map(_judgement, record["judgements"], payload["envelope"]["judgements"])],
         warnings=[Notice(w["code"], methodology.message(w, language)) for w in record["warnings"]],
     )
 
@@ -163,11 +188,18 @@ def _adjustment(recorded: Document, methodology: Methodology, language: Language
     )
 
 
+def _judgement(decision: Document, signatures: Document) -> JudgementUsed:
+    attachments = [Attachment(**each) for each in signatures["attachments"]]
+    decided = {name: decision[name] for name in ("kind", "value", "reason")}
+    fields: Document = {**signatures, "id": str(signatures["id"]), "attachments": attachments}
+    return JudgementUsed(**decided, **fields)
+
+
 def trace_view(record: Document, methodology: Methodology, language: Language) -> list[TraceStep]:
-    return [_trace_step(step, methodology, language) for step in record["trace"]]
+    return [trace_step(step, methodology, language) for step in record["trace"]]
 
 
-def _trace_step(step: Document, methodology: Methodology, language: Language) -> TraceStep:
+def trace_step(step: Document, methodology: Methodology, language: Language) -> TraceStep:
     part, figures = methodology.part(step["section"], step["name"]), step.get("figures", {})
     if "cause" in step and not isinstance(getattr(part, "rule", None), NotValued):
         text = methodology.message(step["cause"], language)

@@ -65,15 +65,6 @@ def mark_retracted(connection: Connection, seq: int, retraction: int) -> None:
     connection.execute(update(_IMPORT).where(_IMPORT.c.seq == seq).values(retracted_seq=retraction))
 
 
-def first_change_after(connection: Connection, seq: int) -> int | None:
-    """The first import or retraction after a sequence number."""
-    changes = [
-        connection.scalar(select(func.min(column)).where(column > seq))
-        for column in (_IMPORT.c.seq, _IMPORT.c.retracted_seq)
-    ]
-    return min(filter(None, changes), default=None)
-
-
 class StoredFacts:
     """The statements in force as of a sequence number.
 

@@ -102,3 +102,10 @@ def read(connection: Connection, numbers: Iterable[int]) -> dict[int, Entry]:
 def numbers_of(connection: Connection, kind: str) -> list[int]:
     query = select(_ENTRY.c.seq).where(_ENTRY.c.kind == kind).order_by(_ENTRY.c.seq)
     return list(connection.scalars(query))
+
+
+def first_after(connection: Connection, seq: int, kinds: Iterable[str]) -> int | None:
+    """The first entry of some kinds after a sequence number."""
+    query = select(func.min(_ENTRY.c.seq)).where(_ENTRY.c.seq > seq, _ENTRY.c.kind.in_(kinds))
+    found: int | None = connection.scalar(query)
+    return found

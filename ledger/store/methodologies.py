@@ -39,3 +39,15 @@ def add(connection: Connection, actor: str, methodology: Methodology, source: st
     named = {"name": methodology.name, "version": methodology.version, "digest": methodology.digest}
     (entry,) = log.append(connection, "methodology", actor, [named | {"source": digest_of(text)}])
     connection.execute(insert(_METHODOLOGY), named | {"seq": entry.seq})
+
+
+def sources(connection: Connection) -> dict[str, str]:
+    """The TOML text of each, by `name@version`."""
+    entries = log.read(connection, connection.scalars(select(_METHODOLOGY.c.seq)))
+    payloads = [entry.payload for entry in entries.values()]
+    texts = SOURCE_FILES.get(connection, [each["source"] for each in payloads])
+    if lost := [each for each in payloads if each["source"] not in texts]:
+        raise damaged(f"the text of the methodology {lost[0]['name']}")
+    return {
+        f"{each['name']}@{each['version']}": texts[each["source"]].decode() for each in payloads
+    }

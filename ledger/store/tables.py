@@ -83,6 +83,7 @@ class Valuation(SQLModel, table=True):
             unique=True,
         ),
         Index("valuation_by_security", "security", "date"),
+        Index("valuation_awaiting", "awaits", "date"),
     )
 
     seq: int = Field(primary_key=True, sa_type=SEQUENCE, sa_column_kwargs=_NOT_GENERATED)
@@ -97,6 +98,7 @@ class Valuation(SQLModel, table=True):
     status: str
     level: int | None
     fair_value: str | None
+    awaits: str | None  # the codes by which it calls for a judgement, between spaces
     superseded_seq: int | None = Field(sa_type=SEQUENCE)
     voided_seq: int | None = Field(sa_type=SEQUENCE)
 
@@ -108,6 +110,29 @@ class SecurityName(SQLModel, table=True):
 
     name: str = Field(primary_key=True)
     security: str = Field(primary_key=True)
+
+
+class Pin(SQLModel, table=True):
+    seq: int = Field(primary_key=True, sa_type=SEQUENCE, sa_column_kwargs=_NOT_GENERATED)
+    portfolio: str
+    first: dt.date
+    methodology: str
+    methodology_version: int
+
+
+class Judgement(SQLModel, table=True):
+    """A proposal, and the entries that decided and withdrew it."""
+
+    __table_args__ = (Index("judgement_by_status", "status", "last"),)
+
+    seq: int = Field(primary_key=True, sa_type=SEQUENCE, sa_column_kwargs=_NOT_GENERATED)
+    security: str | None  # its ISIN, else its code
+    first: dt.date
+    last: dt.date | None
+    status: str  # proposed, approved, rejected, or withdrawn before it was decided
+    decided_seq: int | None = Field(sa_type=SEQUENCE)
+    withdrawn_seq: int | None = Field(sa_type=SEQUENCE)
+    withdrawn_from: dt.date | None
 
 
 class User(SQLModel, table=True):

@@ -1,7 +1,7 @@
 """The index of valuations: chains of versions, and searching them."""
 
 import datetime as dt
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -17,6 +17,7 @@ from ledger.store.database import batches
 _VALUATION = tables.table(tables.Valuation)
 _NAME = tables.table(tables.SecurityName)
 _V = _VALUATION.c
+CALLS_FOR_JUDGEMENT = ("JUDGEMENT_REQUIRED", "JUDGEMENT_NEEDED", "REGIME_SWITCH_PROPOSED")
 
 
 class Link(NamedTuple):
@@ -41,6 +42,19 @@ class Standing(NamedTuple):
 CURRENT = Standing(None, None)
 
 
+class Indexed(NamedTuple):
+    """What the index knows of a valuation."""
+
+    seq: int
+    date: dt.date
+    methodology: str
+    portfolio: str
+    instrument: str
+    security: str
+    fair_value: str | None
+    awaits: str | None
+
+
 @frozen(kw_only=True)
 class Filter:
     """Which valuations to find. `methodology` is a name, or `name@version`."""
@@ -55,14 +69,14 @@ class Filter:
 
 
 def chains(
-    connection: Connection, on: dt.date, methodology: str, portfolio: str | None
+    connection: Connection, on: dt.date, methodology: str, portfolios: Collection[str] | None
 ) -> dict[tuple[str, str], Link]:
     """By portfolio and instrument."""
     query = select(_V.portfolio, _V.instrument, _V.seq, _V.version, _V.digest, _V.voided_seq).where(
         _V.date == on, _V.methodology == methodology, _V.superseded_seq.is_(None)
     )
-    if portfolio is not None:
-        query = query.where(_V.portfolio == portfolio)
+    if portfolios is not None:
+        query = query.where(_V.portfolio.in_(portfolios))
     return {
         (held_in, instrument): Link(seq, version, digest.hex(), voided)
         for held_in, instrument, seq, version, digest, voided in connection.execute(query)
@@ -74,10 +88,8 @@ def project(connection: Connection, sealed: Mapping[int, Document]) -> None:
     rows, names = [], set()
     for seq, payload in sealed.items():
         record = payload["record"]
-        position, result, security = record["position"], record["result"], record["security"]
-        known_as = [security.get("isin"), security.get("code"), position["instrument"]]
-        spellings = [fold(name) for name in known_as if name]
-        names |= {(name, spellings[0]) for name in spellings}
+        position, result, known_as = record["position"], record["result"], spellings(record)
+        names |= {(name, known_as[0]) for name in known_as}
         rows.append(
             {
                 "seq": seq,
@@ -86,12 +98,13 @@ def project(connection: Connection, sealed: Mapping[int, Document]) -> None:
                 "methodology_version": record["methodology"]["version"],
                 "portfolio": position["portfolio"],
                 "instrument": position["instrument"],
-                "security": spellings[0],
+                "security": known_as[0],
                 "version": payload["version"],
                 "digest": bytes.fromhex(payload["digest"]),
                 "status": result["status"],
                 "level": result.get("level"),
                 "fair_value": result.get("fair_value"),
+                "awaits": _awaits(record),
             }
         )
     if not rows:
@@ -102,6 +115,24 @@ def project(connection: Connection, sealed: Mapping[int, Document]) -> None:
         connection.execute(insert(_NAME), [{"name": n, "security": s} for n, s in sorted(names)])
     superseded = {p["supersedes"]: seq for seq, p in sealed.items() if p["supersedes"]}
     _end(connection, "superseded_seq", superseded)
+
+
+def spellings(record: Document) -> list[str]:
+    """The names of a record's security. It is indexed under the first."""
+    security = record["security"]
+    names = [security.get("isin"), security.get("code"), record["position"]["instrument"]]
+    return [fold(name) for name in names if name]
+
+
+def securities_named(connection: Connection, name: str | None) -> list[str]:
+    folded = fold(name or "")
+    return [folded, *connection.scalars(select(_NAME.c.security).where(_NAME.c.name == folded))]
+
+
+def _awaits(record: Document) -> str | None:
+    notices = (record["result"].get("reason", {}), *record["warnings"])
+    codes = {notice.get("code") for notice in notices}
+    return " ".join(code for code in CALLS_FOR_JUDGEMENT if code in codes) or None
 
 
 def mark_voided(connection: Connection, voids: Mapping[int, int]) -> None:
@@ -134,6 +165,34 @@ def current(
 
 def count(connection: Connection, where: Filter, as_of: int) -> int:
     return connection.scalar(select(func.count(_V.seq)).where(*_conditions(where, as_of))) or 0
+
+
+def awaiting(connection: Connection, where: Filter, as_of: int) -> list[Indexed]:
+    """The latest versions that call for a judgement."""
+    return _indexed(connection, _V.awaits.is_not(None), *_conditions(where, as_of))
+
+
+def of_securities(
+    connection: Connection, securities: Collection[str], since: dt.date, as_of: int
+) -> list[Indexed]:
+    """The latest versions from a date on."""
+    latest = _conditions(Filter(), as_of)
+    return [
+        row
+        for batch in batches(sorted(securities))
+        for row in _indexed(connection, _V.security.in_(batch), _V.date >= since, *latest)
+    ]
+
+
+def last_dates(connection: Connection) -> dict[str, dt.date]:
+    """The last date valued under each methodology's name."""
+    query = select(_V.methodology, func.max(_V.date)).group_by(_V.methodology)
+    return {name: day for name, day in connection.execute(query)}  # noqa: C416
+
+
+def _indexed(connection: Connection, *conditions: ColumnElement[bool]) -> list[Indexed]:
+    query = select(*(_V[name] for name in Indexed._fields)).where(*conditions).order_by(_V.seq)
+    return [Indexed(*row) for row in connection.execute(query)]
 
 
 def every_version(connection: Connection, on: dt.date) -> list[int]:

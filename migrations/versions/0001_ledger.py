@@ -91,13 +91,35 @@ def _projections() -> None:
         _column("status", sa.String),
         _column("level", sa.Integer, nullable=True),
         _column("fair_value", sa.String, nullable=True),
+        _column("awaits", sa.String, nullable=True),
         _column("superseded_seq", SEQUENCE, nullable=True),
         _column("voided_seq", SEQUENCE, nullable=True),
     )
     chain = ["date", "methodology", "portfolio", "instrument", "version"]
     op.create_index("valuation_chain", "valuation", chain, unique=True)
     op.create_index("valuation_by_security", "valuation", ["security", "date"])
+    op.create_index("valuation_awaiting", "valuation", ["awaits", "date"])
     op.create_table("security_name", _key("name", sa.String), _key("security", sa.String))
+    op.create_table(
+        "pin",
+        _key("seq"),
+        _column("portfolio", sa.String),
+        _column("first", sa.Date),
+        _column("methodology", sa.String),
+        _column("methodology_version", sa.Integer),
+    )
+    op.create_table(
+        "judgement",
+        _key("seq"),
+        _column("security", sa.String, nullable=True),
+        _column("first", sa.Date),
+        _column("last", sa.Date, nullable=True),
+        _column("status", sa.String),
+        _column("decided_seq", SEQUENCE, nullable=True),
+        _column("withdrawn_seq", SEQUENCE, nullable=True),
+        _column("withdrawn_from", sa.Date, nullable=True),
+    )
+    op.create_index("judgement_by_status", "judgement", ["status", "last"])
     op.create_table(
         "ledger_user",
         _key("name", sa.String),

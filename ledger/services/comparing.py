@@ -1,0 +1,181 @@
+"""One date under two methodologies, side by side. Nothing is recorded."""
+
+import datetime as dt
+from collections.abc import Sequence
+from decimal import Decimal
+
+from attrs import frozen
+
+from calc.canonical import Document
+from calc.methodologies.methodology import Language, Methodology
+from calc.numbers import MONEY, money, total_of
+from ledger.services import methodologies
+from ledger.services.calculating import calculate, check_portfolio, knowledge_on
+from ledger.services.context import Context, check_dates
+from ledger.services.valuing import LevelTotal, level_totals
+from ledger.services.views import TraceStep, trace_step
+
+_PRICE = ("steps", "")
+
+
+@frozen(kw_only=True)
+class Side:
+    methodology: str
+    status: str
+    reason: str | None
+    level: int | None
+    method: str | None
+    price: Decimal | None
+    fair_value: Decimal | None
+    parts_at: TraceStep | None  # none where the two agree, or where only the other has the step
+
+
+@frozen(kw_only=True)
+class ComparedPosition:
+    portfolio: str
+    instrument: str
+    quantity: Decimal
+    a: Side
+    b: Side
+    differs: bool  # in value, level or method
+    difference: Decimal | None  # b less a, where both are valued
+
+
+@frozen(kw_only=True)
+class Totals:
+    methodology: str
+    levels: Sequence[LevelTotal]
+    not_valued: int
+    fair_value: Decimal
+
+
+@frozen(kw_only=True)
+class Comparison:
+    date: dt.date
+    a: Totals
+    b: Totals
+    difference: Decimal  # of the totals
+    difference_where_both_valued: Decimal
+    positions: Sequence[ComparedPosition]
+
+
+def compare(
+    context: Context,
+    on: dt.date,
+    first: str,
+    second: str,
+    *,
+    portfolio: str | None = None,
+    language: Language = "en",
+) -> Comparison:
+    context.require("read")
+    check_dates(on)
+    with context.database.reading() as connection:
+        chosen = [methodologies.find(connection, each) for each in (first, second)]
+        knowledge = knowledge_on(connection, on)
+        check_portfolio(portfolio, knowledge.portfolios())
+        only = None if portfolio is None else [portfolio]
+        runs = [[done.record for done, _ in calculate(context, knowledge, m, only)] for m in chosen]
+    positions = [_position(records, chosen, language) for records in zip(*runs, strict=True)]
+    a = _totals(chosen[0], [each.a for each in positions])
+    b = _totals(chosen[1], [each.b for each in positions])
+    both = total_of(each.difference for each in positions if each.difference is not None)
+    return Comparison(
+        date=on,
+        a=a,
+        b=b,
+        difference=MONEY.subtract(b.fair_value, a.fair_value),
+        difference_where_both_valued=Decimal(money(both)),
+        positions=positions,
+    )
+
+
+def _totals(methodology: Methodology, sides: Sequence[Side]) -> Totals:
+    levels = level_totals(sides)
+    return Totals(
+        methodology=methodology.id,
+        levels=levels,
+        not_valued=sum(side.fair_value is None for side in sides),
+        fair_value=Decimal(money(total_of(each.fair_value for each in levels))),
+    )
+
+
+def _position(
+    records: Sequence[Document], chosen: Sequence[Methodology], language: Language
+) -> ComparedPosition:
+    verdicts = [
+        [record["result"].get(name) for name in ("fair_value", "level", "method", "reason")]
+        for record in records
+    ]
+    differs = verdicts[0] != verdicts[1]
+    steps = _parting(records, chosen) if differs else (None, None)
+    a, b = (
+        _side(
+            record["result"], methodology, trace_step(step, methodology, language) if step else None
+        )
+        for record, methodology, step in zip(records, chosen, steps, strict=True)
+    )
+    position = records[0]["position"]
+    return ComparedPosition(
+        portfolio=position["portfolio"],
+        instrument=position["instrument"],
+        quantity=Decimal(position["quantity"]),
+        a=a,
+        b=b,
+        differs=differs,
+        difference=None
+        if a.fair_value is None or b.fair_value is None
+        else MONEY.subtract(b.fair_value, a.fair_value),
+    )
+
+
+def _side(result: Document, methodology: Methodology, parts_at: TraceStep | None) -> Side:
+    return Side(
+        methodology=methodology.id,
+        status=result["status"],
+        reason=result.get("reason", {}).get("code"),
+        level=result.get("level"),
+        method=result.get("method"),
+        price=Decimal(result["price"]) if "price" in result else None,
+        fair_value=Decimal(money(result["fair_value"])) if "fair_value" in result else None,
+        parts_at=parts_at,
+    )
+
+
+def _parting(
+    records: Sequence[Document], chosen: Sequence[Methodology]
+) -> Sequence[Document | None]:
+    """Each side's entry of the trace at the first place where the two part.
+
+    That is a test or a step that both apply, with another outcome; else the steps that gave the
+    price; else an adjustment. What only one side tries, to no effect, is not a parting.
+    """
+    a, b = (
+        _turns(record, methodology) for record, methodology in zip(records, chosen, strict=True)
+    )
+    same_price = _PRICE in a and _PRICE in b and a[_PRICE][1] == b[_PRICE][1]
+    earlier = [key for key in a if key in b and key[0] != "adjustments" and key != _PRICE]
+    applied = [key for key in {**a, **b} if key[0] == "adjustments"]
+    for key in applied if same_price else [*earlier, _PRICE]:
+        (entry_a, seen_a), (entry_b, seen_b) = (side.get(key, (None, None)) for side in (a, b))
+        if seen_a != seen_b:
+            return entry_a, entry_b
+    return [side.get(_PRICE, (None,))[0] for side in (a, b)]
+
+
+def _turns(
+    record: Document, methodology: Methodology
+) -> dict[tuple[str, str], tuple[Document, object]]:
+    """The entries that can move a value, each with what it came to."""
+    result, turns = record["result"], dict[tuple[str, str], tuple[Document, object]]()
+    amounts = {each["name"]: each["amount"] for each in record["adjustments"]}
+    for entry in record["trace"]:
+        key = entry["section"], entry["name"]
+        if entry["outcome"] == "applied":
+            turns[key] = entry, amounts.get(entry["name"])
+        elif _PRICE not in turns:
+            turns[key] = entry, entry["outcome"]
+            if entry["outcome"] in ("priced", "refused"):
+                level = methodology.steps[entry["name"]].level
+                turns[_PRICE] = entry, (result.get("base_price"), result.get("method"), level)
+    return turns

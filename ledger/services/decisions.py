@@ -1,0 +1,137 @@
+"""What each kind of judgement may set. A slip is refused before anyone is asked to approve it."""
+
+import re
+from decimal import Decimal
+
+from attrs import frozen
+
+from calc.facts.instruments import Security
+from calc.facts.judgements import JUDGEMENT_KINDS, REGIMES, Decision
+from calc.facts.kinds import fold
+from calc.inputs import Inputs
+from calc.knowledge.answers import Knowledge
+from calc.methodologies.methodology import Methodology
+from calc.methodologies.places import nearest
+from calc.numbers import normal
+from calc.rules.judged import JudgedAdjustment, JudgedAnalogue, JudgedPrice, JudgedRate
+from calc.rules.regime import InactiveRegime
+from ledger.errors import LedgerError
+from ledger.services.context import stated_reason
+
+Number = Decimal | int | str
+
+_NUMBER = re.compile(r"[+-]?[0-9]{1,15}(\.[0-9]{1,12})?")
+_RANGES = {
+    "price": (0, None, "a clean price: percent of face for a bond, else money"),
+    "rate": (-99, 10_000, "a yearly rate in percent"),
+    "coupon": (0, 10_000, "a yearly coupon rate in percent"),
+    "adjustment": (0, 100, "a percentage of the price, which goes against the holder"),
+    "spread": (-100, 100, "points of yield"),
+}
+_TAKEN_BY = {
+    "price": JudgedPrice,
+    "rate": JudgedRate,
+    "analogue": JudgedAnalogue,
+    "adjustment": JudgedAdjustment,
+    "regime": InactiveRegime,
+}
+
+
+@frozen(kw_only=True)
+class Asked:
+    """A decision as a user gave it."""
+
+    kind: str
+    value: Number
+    reason: str
+    spread: Number | None = None
+    level: int | None = None
+
+
+def decision_for(
+    asked: Asked, security: Security | None, methodology: Methodology | None, knowledge: Knowledge
+) -> Decision:
+    kinds = [kind for kind in JUDGEMENT_KINDS if kind != "confirm"]
+    if asked.kind not in kinds:
+        raise _bad(f"There is no judgement of kind {asked.kind!r}. {nearest(asked.kind, kinds)}")
+    is_bond = security is not None and security.kind == "bond"
+    if asked.spread is not None and not (asked.kind == "analogue" and is_bond):
+        raise _bad("A spread goes only with a bond's analogue.")
+    if asked.level is not None and (asked.kind != "price" or asked.level not in (2, 3)):
+        raise _bad("A level goes only with a price, and is 2 or 3.")
+    value = _value(asked, security, methodology, knowledge)
+    if methodology and asked.kind in _TAKEN_BY and not _takes(methodology, asked.kind, security):
+        raise _bad(
+            f"{methodology.id} has no rule that would apply such a judgement ({asked.kind})."
+        )
+    return Decision(
+        kind=asked.kind,
+        reason=stated_reason(asked.reason, "judgement"),
+        value=value,
+        spread=None if asked.spread is None else _number("spread", asked.spread),
+        level=asked.level,
+    )
+
+
+def security_named(knowledge: Knowledge, name: str) -> Security:
+    security = Inputs(knowledge, "").security(name)
+    if security is None or security.kind is None:
+        advice = "Import its terms first."
+        if known := [each for each in knowledge.names.spellings if each != fold(name)]:
+            advice += f" {nearest(fold(name), known)}"
+        raise LedgerError("NOT_FOUND", f"The ledger does not know what {name!r} is. {advice}")
+    return security
+
+
+def _value(
+    asked: Asked, security: Security | None, methodology: Methodology | None, knowledge: Knowledge
+) -> str:
+    text = str(asked.value)
+    if asked.kind == "regime":
+        if text not in REGIMES:
+            raise _bad(f"A regime is {' or '.join(REGIMES)}.")
+        return text
+    if security is None:
+        raise _bad("Name the instrument, or one of its valuations.")
+    if asked.kind == "method":
+        if methodology is None:
+            raise _bad("A method is a step of one methodology. Name that methodology.")
+        steps = methodology.order.get(security.kind or "", ())
+        if text not in steps:
+            step = f"step {text!r} for a {security.kind}"
+            raise _bad(f"{methodology.id} has no {step}. {nearest(text, steps)}")
+        return text
+    if asked.kind == "analogue":
+        analogue = security_named(knowledge, text)
+        alike = (analogue.kind, analogue.currency) == (security.kind, security.currency)
+        if analogue.id == security.id or not alike:
+            raise _bad("An analogue is another security, of the same kind and currency.")
+        return analogue.label
+    if asked.kind == "coupon" and security.kind != "bond":
+        raise _bad("Only a bond has coupons.")
+    return normal(_number(asked.kind, asked.value))
+
+
+def _number(name: str, given: Number) -> Decimal:
+    low, high, meaning = _RANGES[name]
+    text = f"{given:f}" if isinstance(given, Decimal) else str(given)
+    if not _NUMBER.fullmatch(text):
+        raise _bad(f"{text!r} is not a number such as 95.5. The {name} is {meaning}.")
+    if Decimal(text) < low or (high is not None and Decimal(text) > high):
+        bounds = f"{low} or more" if high is None else f"from {low} to {high:,}"
+        raise _bad(f"The {name} is {meaning}. It must be {bounds}.")
+    return Decimal(text)
+
+
+def _takes(methodology: Methodology, kind: str, security: Security | None) -> bool:
+    steps = methodology.order.get(security.kind or "", ()) if security else ()
+    rules = [
+        *(methodology.steps[name].rule for name in steps),
+        *(each.rule for each in methodology.adjustments.values()),
+        *(each.rule for each in methodology.tests.values()),
+    ]
+    return any(isinstance(rule, _TAKEN_BY[kind]) for rule in rules)
+
+
+def _bad(message: str) -> LedgerError:
+    return LedgerError("BAD_ARGUMENT", message)

@@ -1,0 +1,129 @@
+"""Judgements as people read them, with who proposed, decided and withdrew each."""
+
+import datetime as dt
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+
+from attrs import frozen
+from sqlalchemy import Connection
+
+from calc.facts.kinds import fold
+from ledger.errors import LedgerError
+from ledger.services.context import Context, sequence_number
+from ledger.services.views import Attachment
+from ledger.store import judgements as stored
+from ledger.store.log import Entry
+
+STATUSES = (stored.PROPOSED, stored.APPROVED, stored.REJECTED, stored.WITHDRAWN)
+
+
+@frozen(kw_only=True)
+class Signature:
+    by: str
+    at: str
+    reason: str | None
+
+
+@frozen(kw_only=True)
+class JudgementView:
+    id: str
+    status: str
+    kind: str
+    value: str
+    spread: Decimal | None
+    level: int | None
+    confirmed_price: Decimal | None
+    instrument: str | None
+    portfolio: str | None
+    methodology: str | None
+    first: dt.date
+    last: dt.date | None
+    valuation: str | None
+    reason: str
+    attachments: Sequence[Attachment]
+    proposed_by: str
+    proposed_at: str
+    decision: Signature | None
+    withdrawal: Signature | None
+    withdrawn_from: dt.date | None
+
+
+def history(
+    context: Context, *, status: str | None = None, instrument: str | None = None
+) -> list[JudgementView]:
+    """Every judgement ever proposed, in that order."""
+    context.require("read")
+    if status not in (None, *STATUSES):
+        raise LedgerError("BAD_ARGUMENT", f"A status is one of {', '.join(STATUSES)}.")
+    with context.database.reading() as connection:
+        found = stored.every(connection).values()
+    if instrument is not None:
+        name = fold(instrument)
+        securities = {e.security for e in found if fold(e.judgement.instrument or "") == name}
+        return [view(e) for e in found if e.security in {name, *securities} and _is(e, status)]
+    return [view(each) for each in found if _is(each, status)]
+
+
+def show(context: Context, identifier: str | int) -> JudgementView:
+    context.require("read")
+    with context.database.reading() as connection:
+        return view(existing(connection, [identifier])[0])
+
+
+def existing(connection: Connection, identifiers: Iterable[str | int]) -> list[stored.Stored]:
+    """The judgements that some ids name, in the order proposed. One that names none is refused."""
+    numbers = {str(each): sequence_number(each) or 0 for each in identifiers}
+    held = stored.by_number(connection, numbers.values())
+    for identifier, seq in numbers.items():
+        if seq not in held:
+            message = f"There is no judgement {identifier!r}. `judgement history` shows the ids."
+            raise LedgerError("NOT_FOUND", message)
+    return list(held.values())
+
+
+def views(connection: Connection, numbers: Iterable[int]) -> list[JudgementView]:
+    return [view(each) for each in stored.by_number(connection, numbers).values()]
+
+
+def view(held: stored.Stored) -> JudgementView:
+    judgement, decision, payload = held.judgement, held.judgement.decision, held.proposal.payload
+    return JudgementView(
+        id=str(held.proposal.seq),
+        status=_status(held),
+        kind=decision.kind,
+        value=decision.value,
+        spread=decision.spread,
+        level=decision.level,
+        confirmed_price=decision.confirmed_price,
+        instrument=judgement.instrument,
+        portfolio=judgement.portfolio,
+        methodology=judgement.methodology,
+        first=judgement.first,
+        last=judgement.last,
+        valuation=payload["valuation"] and str(payload["valuation"]),
+        reason=decision.reason,
+        attachments=[Attachment(**each) for each in payload["attachments"]],
+        proposed_by=held.proposal.actor,
+        proposed_at=held.proposal.time,
+        decision=_signature(held.decision),
+        withdrawal=_signature(held.withdrawal),
+        withdrawn_from=withdrawn_from(held),
+    )
+
+
+def withdrawn_from(held: stored.Stored) -> dt.date | None:
+    return dt.date.fromisoformat(held.withdrawal.payload["from"]) if held.withdrawal else None
+
+
+def _status(held: stored.Stored) -> str:
+    return stored.WITHDRAWN if held.withdrawal else held.status
+
+
+def _is(held: stored.Stored, status: str | None) -> bool:
+    return status in (None, _status(held))
+
+
+def _signature(entry: Entry | None) -> Signature | None:
+    return (
+        Signature(by=entry.actor, at=entry.time, reason=entry.payload["reason"]) if entry else None
+    )
