@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from datetime import date
+from functools import lru_cache
 from typing import Any, TypeVar
 
 from calc.blocks import ISSUER_PREFIX, Block, Evidence, Question
@@ -39,7 +40,9 @@ class Inputs:
         """Days summed over boards, latest first. A month is cited only once it is reached."""
         for block in self._months("trading", security, first, last):
             days = block.derived(trading_days)[segment]
-            yield from [day for day in reversed(days) if first <= day.date <= last]
+            if days and (days[0].date < first or days[-1].date > last):
+                days = [day for day in days if first <= day.date <= last]
+            yield from reversed(days)
 
     def boards(self, security: Security, last: date, first: date) -> Iterator[Trading]:
         """Each venue's and board's own results, latest first."""
@@ -145,12 +148,17 @@ class Inputs:
         return next(iter(self._all(fact, kind, subject, period)), None)
 
     def _months(self, kind: str, security: Security, first: date, last: date) -> Iterator[Block]:
-        first_month, last_month = first.isoformat()[:7], last.isoformat()[:7]
+        first_month, last_month = _month(first), _month(last)
         for month in self._evidence.months(kind):
             if month < first_month:
                 return
             if month <= last_month and (block := self._read(Question(kind, security.id, month))):
                 yield block
+
+
+@lru_cache(maxsize=4096)
+def _month(day: date) -> str:
+    return day.isoformat()[:7]
 
 
 def _subjects(security: Security) -> list[str]:

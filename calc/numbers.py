@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from decimal import (
+    ROUND_DOWN,
     ROUND_HALF_EVEN,
     ROUND_HALF_UP,
     Context,
@@ -11,7 +12,7 @@ from decimal import (
     Overflow,
     localcontext,
 )
-from functools import reduce, wraps
+from functools import cache, reduce, wraps
 from typing import ParamSpec, TypeVar
 
 P = ParamSpec("P")
@@ -52,9 +53,19 @@ def in_model_context(function: Callable[P, R]) -> Callable[P, R]:
     return wrapper
 
 
+@cache
+def _unit(places: int) -> Decimal:
+    return Decimal((0, (1,), -places))
+
+
+def cut_down(number: Decimal, places: int) -> Decimal:
+    """Round towards zero, so that what is under a threshold stays under it."""
+    return number.quantize(_unit(places), ROUND_DOWN, MONEY)
+
+
 def rounded(number: Decimal, places: int) -> Decimal:
     """Round half up, that is, away from zero."""
-    return number.quantize(Decimal((0, (1,), -places)), ROUND_HALF_UP, MONEY)
+    return number.quantize(_unit(places), ROUND_HALF_UP, MONEY)
 
 
 def total_of(numbers: Iterable[Decimal]) -> Decimal:

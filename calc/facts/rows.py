@@ -35,10 +35,9 @@ def from_rows(rows: Iterable[Row], fact_type: type[F]) -> tuple[F, ...]:
 
 def to_row(fact: Any) -> Row:
     """Spell a fact, leaving out each field that has its default."""
-    row = {}
+    row: dict[str, Any] = {}
     for field in attrs.fields(type(fact)):
         value = getattr(fact, field.name)
-        text = (YES if value else NO) if isinstance(value, bool) else spelled(value)
-        if text is not None and value != field.default:
-            row[field.name] = text
+        if value is not None and value != field.default:
+            row[field.name] = (YES if value else NO) if isinstance(value, bool) else spelled(value)
     return row

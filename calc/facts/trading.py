@@ -89,15 +89,15 @@ def trading_days(rows: Iterable[Row]) -> dict[str, list[TradingDay]]:
         segment = FOREIGN if "venue" in row else _segment(board)
         if segment is None:
             continue
-        trades, volume, known, wap = int(row["trades"]), ZERO, True, None
+        trades, volume, known, wap = 0, ZERO, True, None
         turnover: tuple[tuple[str | None, Decimal | None], ...] = ()
         # A board with no trades may repeat another board's price, so it counts for nothing.
-        if trades:
-            known = "volume" in row
+        if row["trades"] != "0":
+            trades, known = int(row["trades"]), "volume" in row
             volume = Decimal(row["volume"]) if known else ZERO
             wap = Decimal(row["wap"]) or None if "wap" in row else None
             turnover = ((currency, Decimal(row["value"]) if "value" in row else None),)
-        day = TradingDay(
+        fields = (
             parse_date(row["date"]),
             trades,
             volume,
@@ -110,8 +110,9 @@ def trading_days(rows: Iterable[Row]) -> dict[str, list[TradingDay]]:
             turnover,
             (Decimal(row["bid"]), Decimal(row["ask"])) if "bid" in row and "ask" in row else None,
         )
+        day = tuple.__new__(TradingDay, fields)  # twice as quick as the constructor
         days = segments[segment]
-        if not days or days[-1].date != day.date:
+        if not days or days[-1].date != fields[0]:
             busiest[segment] = volume
             days.append(day)
         elif wap is not None and (days[-1].wap is None or volume > busiest[segment]):

@@ -4,9 +4,10 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date, timedelta
 from functools import cached_property, partial
+from itertools import chain
 from operator import itemgetter
 
-from calc.blocks import ISSUER_PREFIX, MONTHLY, Block, Calculate, CalculateFor, Question
+from calc.blocks import ISSUER_PREFIX, MONTHLY, Block, Calculate, CalculateFor, Question, Source
 from calc.facts import kinds
 from calc.facts.calendar import days_between, is_working_day
 from calc.facts.instruments import ROUBLE
@@ -15,7 +16,7 @@ from calc.facts.kinds import FACT_KINDS, Kind, fold
 from calc.facts.rows import NO, YES, Row, to_row
 from calc.knowledge import terms
 from calc.knowledge.holdings import bank_holdings
-from calc.knowledge.merging import Known, merge
+from calc.knowledge.merging import Known, merge, needs_no_merging
 from calc.knowledge.names import Names
 from calc.knowledge.statements import Nearest, Statement, Statements, nearest_day
 
@@ -56,20 +57,30 @@ class Knowledge:
             "holding": self._holding,
             "judgement": self._judged,
         }
-        for kind in (kinds.TRADING, kinds.QUOTE, kinds.EVENT, kinds.FINANCIALS):
+        for kind in (kinds.QUOTE, kinds.EVENT, kinds.FINANCIALS):
             self._answers[kind.name] = partial(self._so_far, kind)
         for kind in (kinds.FX, kinds.INDEX, kinds.GCURVE):
             self._answers[kind.name] = partial(self._in_force, kind)
 
     def block(self, question: Question) -> Block | None:
         if question not in self._blocks:
-            known = self._answers[question.kind](question.subject, question.period)
-            sources = [source for fact in known for source in fact.sources]
-            if question.kind != "judgement":  # there each source stays in step with its row
-                sources = sorted(set(sources))
-            rows = [fact.row for fact in known]
+            rows, sources = self._answer(*question)
             self._blocks[question] = Block.of_facts(question, rows, sources) if rows else None
         return self._blocks[question]
+
+    def _answer(self, kind: str, subject: str, period: str) -> tuple[list[Row], list[Source]]:
+        if kind == kinds.TRADING.name:
+            stated = self._stated(kinds.TRADING, subject, period)
+            if needs_no_merging(stated):  # as is usual, and these are most of what a run reads
+                if period >= self._day[: len(period)]:
+                    stated = [each for each in stated if each[1]["date"] <= self._day]
+                return [row for _, row in stated], [source for source, _ in stated]
+            known = [k for k in merge(kinds.TRADING, stated) if k.row["date"] <= self._day]
+        else:
+            known = self._answers[kind](subject, period)
+        sources = [source for fact in known for source in fact.sources]
+        # A judgement's source stays in step with its row.
+        return [k.row for k in known], sources if kind == "judgement" else sorted(set(sources))
 
     def months(self, kind: str) -> Sequence[str]:
         if kind not in self._months:
@@ -126,10 +137,14 @@ class Knowledge:
     def _listings(self) -> Nearest:
         return self._statements.nearest(kinds.LISTING, self.on)
 
-    def _merged(self, kind: Kind, subject: str, period: str = "") -> list[Known]:
+    def _stated(self, kind: Kind, subject: str, period: str) -> Sequence[Statement]:
         names = self.names.of(subject) if kind.about not in ("name", "nothing") else (subject,)
-        stated = [each for name in names for each in self._statements.about(kind, period, name)]
-        return merge(kind, sorted(stated, key=itemgetter(0))) if stated else []
+        found = [stated for name in names if (stated := self._statements.about(kind, period, name))]
+        return found[0] if len(found) == 1 else sorted(chain(*found), key=itemgetter(0))
+
+    def _merged(self, kind: Kind, subject: str, period: str = "") -> list[Known]:
+        stated = self._stated(kind, subject, period)
+        return merge(kind, stated) if stated else []
 
     def _so_far(self, kind: Kind, subject: str, period: str) -> list[Known]:
         return [k for k in self._merged(kind, subject, period) if k.row["date"] <= self._day]

@@ -107,9 +107,17 @@ def _terms(statements: Sequence[Statement]) -> list[Known]:
     return [versions[as_of] for as_of in sorted(versions)]
 
 
+def needs_no_merging(trading: Sequence[Statement]) -> bool:
+    """Whether the rows are in order, with one for a day or one for each of its named boards."""
+    dates = [row["date"] for _, row in trading]
+    if all(map(lt, dates, dates[1:])):
+        return True
+    keys = [(row["date"], row.get("venue", ""), row.get("board")) for _, row in trading]
+    return all(key[2] for key in keys) and all(map(lt, keys, keys[1:]))
+
+
 def _trading(statements: Sequence[Statement]) -> list[Known]:
-    dates = [row["date"] for _, row in statements]
-    if all(map(lt, dates, dates[1:])):  # as is usual: one row a day, in order
+    if needs_no_merging(statements):
         return [Known(row, (source,)) for source, row in statements]
     days: dict[tuple[str, str], list[Statement]] = defaultdict(list)
     for statement in statements:

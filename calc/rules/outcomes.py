@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from datetime import date
 from decimal import Decimal
+from operator import ge, gt, le, lt
 from typing import Self
 
 from attrs import field, frozen
@@ -13,6 +14,7 @@ from calc.messages import Figures, Message, spelled, spelled_figures
 from calc.numbers import ZERO
 
 Number = Decimal | int
+OPERATORS: dict[str, Callable[[Number, Number], bool]] = {">=": ge, "<=": le, ">": gt, "<": lt}
 
 
 @frozen
@@ -35,20 +37,21 @@ class Comparison:
         }
 
 
+def compared(name: str, value: Number | None, operator: str, threshold: Number) -> Comparison:
+    met = value is not None and OPERATORS[operator](value, threshold)
+    return Comparison(name, value, operator, threshold, met)
+
+
 def at_least(name: str, value: Number | None, threshold: Number) -> Comparison:
-    return Comparison(name, value, ">=", threshold, value is not None and value >= threshold)
+    return compared(name, value, ">=", threshold)
 
 
 def at_most(name: str, value: Number | None, threshold: Number) -> Comparison:
-    return Comparison(name, value, "<=", threshold, value is not None and value <= threshold)
+    return compared(name, value, "<=", threshold)
 
 
 def under(name: str, value: Number | None, threshold: Number) -> Comparison:
-    return Comparison(name, value, "<", threshold, value is not None and value < threshold)
-
-
-def over(name: str, value: Number | None, threshold: Number) -> Comparison:
-    return Comparison(name, value, ">", threshold, value is not None and value > threshold)
+    return compared(name, value, "<", threshold)
 
 
 @frozen(kw_only=True)

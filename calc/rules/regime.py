@@ -15,19 +15,12 @@ from calc.numbers import ZERO, normal, rounded, total_of
 from calc.rules.averages import AbroadSources
 from calc.rules.case import Case
 from calc.rules.measures import MEASURES, Series
-from calc.rules.outcomes import Comparison, Finding, Price, at_least, at_most, over, under
+from calc.rules.outcomes import OPERATORS, Finding, Price, at_most, compared, under
 from calc.rules.parameters import Amount, Span
 from calc.rules.windows import last_working_days
 
 _WORST = 3
-_COMPARE = {
-    "price_deviation": under,
-    "volume_to_issue": at_least,
-    "volume_to_holding": at_least,
-    "volume_trend": at_least,
-    "closing_spread": under,
-    "main_board_share": over,
-}
+_BETTER = dict(zip(MEASURES, ("<", ">=", ">=", ">=", "<", ">"), strict=True))
 
 
 def _regime(case: Case) -> tuple[str, Decision | None]:
@@ -127,21 +120,19 @@ class RegimeScore:
             figures["score"] = score = Decimal(own.scores.split()[-1])
             comparisons.append(at_most("bond_score", score, self.max_active_score))
             for measure, value in zip(MEASURES, values, strict=True):
-                points, bound = self._points(measure, value)
+                points, scale = self._points(measure, value), getattr(self, measure)
                 figures |= {measure: value, f"{measure}_points": points}
-                comparisons.append(bound)
+                bound = scale.one if points == 1 else scale.two
+                comparisons.append(compared(measure, value, _BETTER[measure], bound))
             if lacking := [m for m, value in zip(MEASURES, values, strict=True) if value is None]:
                 warnings.append(message("MEASURE_MISSING", measures=", ".join(lacking)))
         return Finding(met=steady.met, comparisons=comparisons, figures=figures, warnings=warnings)
 
-    def _points(self, measure: str, value: Decimal | None) -> tuple[int, Comparison]:
-        """With the comparison that settled them."""
-        scale: Scale = getattr(self, measure)
-        first = _COMPARE[measure](measure, value, scale.one)
-        if first.met:
-            return 1, first
-        second = _COMPARE[measure](measure, value, scale.two)
-        return 2 if second.met else _WORST, second
+    def _points(self, measure: str, value: Decimal | None) -> int:
+        if value is None:
+            return _WORST
+        scale, better = getattr(self, measure), OPERATORS[_BETTER[measure]]
+        return 1 if better(value, scale.one) else 2 if better(value, scale.two) else _WORST
 
     def _work(self, subject: Case, days: Sequence[date]) -> Work:
         on, procedure = subject.on, subject.procedure
@@ -175,8 +166,7 @@ class RegimeScore:
     def _score(self, values: Sequence[Decimal | None]) -> Decimal:
         score = ZERO
         for measure, value in zip(MEASURES, values, strict=True):
-            points = _WORST if value is None else self._points(measure, value)[0]
-            score += getattr(self, measure).weight * points
+            score += getattr(self, measure).weight * self._points(measure, value)
         return score
 
 

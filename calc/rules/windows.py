@@ -12,7 +12,7 @@ from calc.facts.instruments import ROUBLE, Security
 from calc.facts.trading import TradingDay
 from calc.inputs import Inputs
 from calc.messages import Message, Missing, message
-from calc.numbers import HUNDRED, MONEY, ZERO, rounded, total_of
+from calc.numbers import HUNDRED, ZERO, cut_down, rounded, total_of
 from calc.rules.case import Case
 from calc.rules.outcomes import Comparison, at_least
 from calc.rules.parameters import Amount, Between, Count, Currency, Percent
@@ -73,12 +73,7 @@ def _turnover(case: Case, traded: Sequence[TradingDay], currency: str) -> tuple[
             total += total_of(values[other]) * case.fx_rate(other) / own_rate
         except Missing:
             partial = True
-    return _cut(total, 2), partial
-
-
-def _cut(number: Decimal, places: int) -> Decimal:
-    """Rounded down, so that what is under a threshold stays under it."""
-    return number.quantize(Decimal((0, (1,), -places)), "ROUND_DOWN", MONEY)
+    return cut_down(total, 2), partial
 
 
 @frozen(kw_only=True)
@@ -106,7 +101,7 @@ class Thresholds:
         if security.issue_size and self.min_share_of_issue is not None:
             share = activity.volume * HUNDRED / security.issue_size
             decimals = self.share_decimals
-            share = _cut(share, 8) if decimals is None else rounded(share, decimals)
+            share = cut_down(share, 8) if decimals is None else rounded(share, decimals)
         figures = (
             ("trades", activity.trades, self.min_trades),
             ("days_traded", activity.days_traded, self.min_days),

@@ -19,11 +19,13 @@ BAD_INPUT, FAULT, INTERRUPTED, PIPE_CLOSED = 2, 70, 130, 141
 
 def main() -> None:
     # A run makes millions of objects and hardly a cycle; the default threshold rescans them all.
-    gc.set_threshold(200_000, 20, 100)
+    gc.set_threshold(4_000_000, 3, 10)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
-    sys.exit(run(sys.argv[1:]))
+    status = run(sys.argv[1:])
+    gc.freeze()  # the ledger is closed, and to free a run's objects one by one takes seconds
+    sys.exit(status)
 
 
 def run(arguments: Sequence[str]) -> int:

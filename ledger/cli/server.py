@@ -1,6 +1,7 @@
 """Starting the HTTP server."""
 
 import copy
+import gc
 import os
 import socket
 from contextlib import suppress
@@ -26,6 +27,7 @@ def url(listener: socket.socket) -> str:
 
 def serve(listener: socket.socket, location: str) -> None:
     os.environ["FAIRLEDGER_DB"] = location
+    gc.set_threshold(200_000)  # a server lives long, so it collects sooner than a command does
     logs = copy.deepcopy(uvicorn.config.LOGGING_CONFIG)
     logs["handlers"]["access"]["stream"] = "ext://sys.stderr"
     config = uvicorn.Config("graphql_api.app:create_app", factory=True, log_config=logs)

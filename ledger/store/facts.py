@@ -92,7 +92,8 @@ class StoredFacts:
         return self._period(kind, period)
 
     def about(self, kind: Kind, period: str, subject: str) -> Sequence[Statement]:
-        return _statements(self._period(kind, period).get(subject, ()))
+        held = self._period(kind, period).get(subject)
+        return _statements(held) if held else ()
 
     def nearest(self, kind: Kind, on: date) -> Nearest:
         of_kind = and_(_FACT.c.kind == kind.name, self._in_force)
