@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALLED := .venv/.installed
 DEVELOPING := .venv/.developing
 
-.PHONY: demo test lint bench pin
+.PHONY: demo test lint bench docs pin
 
 demo: $(INSTALLED)
 	$(BIN)/fairledger demo
@@ -20,6 +20,10 @@ lint: $(DEVELOPING)
 
 bench: $(DEVELOPING)
 	$(BIN)/python -m benchmarks.real_market
+
+docs: $(INSTALLED)
+	$(BIN)/fairledger methodology rules > docs/rules.md
+	$(BIN)/fairledger methodology schema > docs/methodology.schema.json
 
 # Writes constraints.txt anew, with the latest versions that fit every supported Python.
 pin: $(DEVELOPING)

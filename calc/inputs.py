@@ -48,7 +48,9 @@ class Inputs:
         """Each venue's and board's own results, latest first."""
         for block in self._months("trading", security, first, last):
             for row in reversed(block.rows):
-                if first <= parse_date(row["date"]) <= last:
+                if (day := parse_date(row["date"])) < first:
+                    return
+                if day <= last:
                     yield from from_rows([row], Trading)
 
     def quotes(self, security: Security, last: date, first: date = date.min) -> Iterator[Quote]:

@@ -74,7 +74,7 @@ def value(
 ):
     """Value a position with no database. Every record made here must also replay and render."""
     chosen = built_in(methodology) if isinstance(methodology, str) else methodology
-    position = {name: Decimal(v) if isinstance(v, int | str) else v for name, v in position.items()}
+    position |= {n: Decimal(position[n]) for n in ("quantity", "cost_price") if n in position}
     held = Position(portfolio="P", instrument=instrument, **{"quantity": Decimal(1)} | position)
     done = value_position(
         held, on, chosen, Knowledge(facts, on, dict(enumerate(judgements, 1))), strict=strict

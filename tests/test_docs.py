@@ -34,7 +34,7 @@ def test_the_graphql_example_runs_on_the_demo(ledger):
 
 def test_the_readmes_working_paper_is_the_demos(cli):
     cli("demo")
-    printed = cli("--db", "demo.db", "show", 6).out.splitlines()
+    printed = cli("--db", "demo.db", "show", 93).out.splitlines()
     assert [
         line for line in examples("README.md", "text")[0].splitlines() if line not in printed
     ] == []

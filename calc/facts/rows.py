@@ -2,12 +2,10 @@
 
 import datetime as dt
 from collections.abc import Callable, Iterable
-from decimal import Decimal
-from functools import lru_cache
-from typing import Any, TypeVar
+from functools import cache, lru_cache
+from typing import Any, TypeVar, get_args
 
 import attrs
-import cattrs
 
 from calc.messages import spelled
 
@@ -16,21 +14,20 @@ F = TypeVar("F")
 
 YES, NO = "yes", "no"
 
-_converter = cattrs.Converter(detailed_validation=False, forbid_extra_keys=True)
 parse_date: Callable[[str], dt.date] = lru_cache(maxsize=8192)(dt.date.fromisoformat)
-for _type, _parse in ((Decimal, Decimal), (dt.date, parse_date), (str, str), (int, int)):
-    # A row leaves out what is unknown, so an optional field that is present is never null.
-    def _hook(text: str, _: Any, parse: Any = _parse) -> Any:
-        return parse(text)
+_PARSERS: dict[type, Callable[[str], Any]] = {dt.date: parse_date, bool: YES.__eq__}
 
-    _converter.register_structure_hook(_type, _hook)
-    _converter.register_structure_hook(_type | None, _hook)
-_converter.register_structure_hook(bool, lambda text, _: text == YES)
+
+@cache
+def _parsers(fact_type: type) -> dict[str, Callable[[str], Any]]:
+    """A row leaves out what is unknown, so an optional field that is present is never null."""
+    types: Any = {f.name: (*get_args(f.type), f.type)[0] for f in attrs.fields(fact_type)}
+    return {name: _PARSERS.get(kind, kind) for name, kind in types.items()}
 
 
 def from_rows(rows: Iterable[Row], fact_type: type[F]) -> tuple[F, ...]:
-    structure = _converter.get_structure_hook(fact_type)
-    return tuple([structure(row, fact_type) for row in rows])
+    parse = _parsers(fact_type)  # type: ignore[arg-type]
+    return tuple([fact_type(**{k: parse[k](text) for k, text in row.items()}) for row in rows])
 
 
 def to_row(fact: Any) -> Row:

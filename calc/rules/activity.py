@@ -55,6 +55,8 @@ class TradingThresholds(Thresholds):
         return evolve(finding, warnings=[*self._gaps(case, window, first, last), *doubts])
 
     def last_met(self, case: Case, since: date) -> date | None:
+        if self.min_share_of_issue is not None and not case.security.issue_size:
+            return None
         span = timedelta(self.window_days)
         segment = _segment(case, self.exchange, since - span)
         days = case.inputs.trading(case.security, case.days_ago(1), since - span, segment)
@@ -97,8 +99,9 @@ class ExchangeQuotation:
 
     def test(self, case: Case) -> Finding:
         days = last_trading_days(case.inputs, case.security, case.on, self.trading_days)
-        session, age = last_session(case, days), None
-        for row in main_boards(case, days[0], _segment(case, self.exchange, days[0])):
+        rows = list(main_boards(case, days[0], _segment(case, self.exchange, days[0])))
+        session, age = last_session(days, rows), None
+        for row in rows:
             if row.trades or row.bid or (row.date >= session and (row.market_price or row.close)):
                 age = sum(day > row.date for day in days)
                 break

@@ -48,6 +48,7 @@ TESTS: dict[str, type[TestRule]] = {
     "bought_this_month": conditions.BoughtThisMonth,
     "any_of": conditions.AnyOf,
     "all_of": conditions.AllOf,
+    "none_of": conditions.NoneOf,
 }
 
 # These alone may price an active market. The others ask for such prices, and would never end.

@@ -41,6 +41,17 @@ class AllOf:
 
 
 @frozen
+class NoneOf:
+    """Met when none of some other tests is met."""
+
+    figures: ClassVar[str] = ""
+    tests: Tests
+
+    def test(self, case: Case) -> Finding:
+        return Finding(met=not any(map(case.meets, self.tests)))
+
+
+@frozen
 class SecurityKind:
     """Met when the security is of one of some kinds."""
 

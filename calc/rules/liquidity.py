@@ -119,7 +119,9 @@ class LiquidityTiers:
     figures: ClassVar[str] = f"{CUT} duration_factor graded_on tier"
     tiers: Annotated[tuple[Tier, ...], NotEmpty(), "The tiers, the most demanding first."]
     only_full_windows: Annotated[
-        bool, "A young issue is tested only on windows that it has lived through."
+        bool,
+        "A young issue is tested only on windows that it has lived through, "
+        "and on its whole life once that is the longest.",
     ] = False
     by_duration: ByDuration = False
 
@@ -130,13 +132,16 @@ class LiquidityTiers:
         (graded_on,) = last_working_days(case.inputs, case.on.replace(day=1) - _DAY, 1)
         comparisons: list[Comparison] = []
         warnings: list[Message] = []
-        missed = 0
+        missed, widest, issued = 0, graded_on, security.issue_date or date.min
         for number, tier in enumerate(self.tiers, 1):
-            if security.issue_date and security.issue_date > graded_on:
+            if issued > graded_on or (
+                self.only_full_windows and tier.whole_life and issued >= widest
+            ):
                 break
             activity = tier.activity(case, security, graded_on)
-            if self.only_full_windows and (security.issue_date or date.min) > activity.first:
+            if self.only_full_windows and issued > activity.first:
                 break
+            widest = activity.first
             compared = tier.compare(activity, security)
             comparisons += [evolve(each, name=f"{each.name}#{number}") for each in compared]
             if all(each.met for each in compared):

@@ -71,8 +71,9 @@ class ExchangeMarketPrice:
 
     def price(self, case: Case) -> Price:
         days = last_trading_days(case.inputs, case.security, case.on, 2)
-        session = last_session(case, days)
-        rows = list(main_boards(case, session, MOEX))
+        rows = list(main_boards(case, days[0], MOEX))
+        session = last_session(days, rows)
+        rows = [row for row in rows if row.date >= session]
         found = _busiest(rows, "market_price")
         if found is None:
             lacking = gaps({row.date for row in rows}, [session])

@@ -52,8 +52,8 @@ class NearestBond:
     """The price or the yield of the nearest comparable bond, in the same currency, that has an
     active market.
 
-    Ties go to the larger turnover in 30 days, then to the code. An issuer always matches itself;
-    otherwise what is unknown never matches.
+    Ties go to the larger turnover in 30 days, then to the code. The issuer's own bond needs no
+    rating; otherwise what is unknown never matches.
     """
 
     figures: ClassVar[str] = f"{CARRIED} duration"
@@ -105,9 +105,10 @@ class NearestBond:
             each
             for each in pool
             if (
-                each.issuer == own.issuer
+                (each.issuer == own.issuer and not self._rated_apart(own, each))
                 or (
                     industry is not None
+                    and each.issuer != own.issuer
                     and each.industry == industry
                     and (not self.same_sector or (sector and sector == each.issuer_type))
                     and own.rated_within(each, self.rating_notches, national=self.national_ratings)
@@ -116,6 +117,11 @@ class NearestBond:
             and each.currency == currency
             and each.security != case.security.id
         ]
+
+    def _rated_apart(self, own: Standing, other: Standing) -> bool:
+        """Two issues of an unrated issuer may have ratings of their own."""
+        gaps = own.rating_gaps(other, national=self.national_ratings)
+        return self.among == "industry" and min(gaps, default=0) > self.rating_notches
 
     def _limits(self, case: Case, period: int | None, other: BondCandidate) -> list[Comparison]:
         limits = []

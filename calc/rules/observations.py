@@ -52,10 +52,10 @@ def main_boards(case: Case, first: date, segment: str) -> Iterator[Trading]:
             yield row
 
 
-def last_session(case: Case, days: Sequence[date]) -> date:
-    """The last of the trading days to have closed, as far as the ledger can tell."""
-    rows = list(main_boards(case, days[-1], MOEX))
-    unfinished = rows and all(row.snapshot for row in rows)
+def last_session(days: Sequence[date], rows: Sequence[Trading]) -> date:
+    """The last of the trading days to have closed, as far as their rows tell."""
+    latest = [row for row in rows if row.date == days[-1]]
+    unfinished = latest and all(row.snapshot for row in latest)
     return days[-2] if unfinished and len(days) > 1 else days[-1]
 
 

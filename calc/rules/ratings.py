@@ -72,9 +72,11 @@ class Standing:
 
     def rated_within(self, other: Self, notches: int, *, national: bool) -> bool:
         """An issuer always matches itself. Otherwise an unknown rating never matches."""
+        gaps = self.rating_gaps(other, national=national)
+        return self.same_issuer(other) or any(gap <= notches for gap in gaps)
+
+    def rating_gaps(self, other: "Standing", *, national: bool) -> list[int]:
+        """In notches, on each scale on which both are rated."""
         scales = [(self.international, other.international)]
         scales += [(self.national, other.national)] if national else []
-        return self.same_issuer(other) or any(
-            own is not None and theirs is not None and abs(own - theirs) <= notches
-            for own, theirs in scales
-        )
+        return [abs(a - b) for a, b in scales if a is not None and b is not None]
