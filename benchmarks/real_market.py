@@ -1,7 +1,8 @@
-"""The whole exchange with 45 days of history: each command from start to exit, beside the peer."""
+"""The whole exchange with 400 days of history: each command from start to exit, beside the peer."""
 
 import os
 import platform
+import shutil
 import statistics
 import subprocess
 import sys
@@ -10,9 +11,11 @@ import time
 from collections import defaultdict
 from pathlib import Path
 
+from calc.methodologies.loader import built_in_sources
+
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 MARKET = SHARED / "data/market-2024-02-15"
-ROUNDS = 5
+ROUNDS = 3
 PEER = "Peer: a bare QuantLib script"
 
 
@@ -30,23 +33,23 @@ def main() -> None:
     times = defaultdict(list)
     with tempfile.TemporaryDirectory() as scratch:
         history = Path(scratch, "history")
-        seconds([sys.executable, SHARED / "tools/make_history.py", history, "--days", "45"])
-        for number in range(ROUNDS):
-            db = Path(scratch, f"{number}.db")
-            ours: list[str | Path] = [Path(sys.executable).with_name("fairledger"), "--db", db]
-            value = ["value", "--date", "2024-02-15", "--methodology", "interprogress@1"]
-            commands: dict[str, list[str | Path]] = {
-                PEER: [sys.executable, "-m", "benchmarks.quantlib_peer", MARKET, history],
-                "`import`": [*ours, "import", MARKET, history],
-                "`value`": [*ours, *value],
-                "`replay --all`": [*ours, "replay", "--all"],
-            }
-            for name, command in commands.items():
-                times[name].append(seconds(command))
+        seconds([sys.executable, SHARED / "tools/make_history.py", history, "--days", "400"])
+        imported, db = Path(scratch, "imported.db"), Path(scratch, "valued.db")
+        ours: list[str | Path] = [Path(sys.executable).with_name("fairledger"), "--db"]
+        for _ in range(ROUNDS):
+            peer = [sys.executable, "-m", "benchmarks.quantlib_peer", str(MARKET), str(history)]
+            times[PEER].append(seconds([*peer]))
+            imported.unlink(missing_ok=True)
+            times["`import`"].append(seconds([*ours, imported, "import", MARKET, history]))
+            for name in built_in_sources():
+                shutil.copy(imported, db)  # so that each stores all its own inputs
+                value = ["value", "--date", "2024-02-15", "--methodology", name]
+                times[f"`value`, {name}"].append(seconds([*ours, db, *value]))
+                times[f"`replay --all`, {name}"].append(seconds([*ours, db, "replay", "--all"]))
 
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
     print(f"\n| Command | Median of {ROUNDS}, s | Range, s | Times the peer |\n|---|---|---|---|")
-    for name, taken in times.items():
+    for name, taken in sorted(times.items()):
         median = statistics.median(taken)
         ratio = median / statistics.median(times[PEER])
         print(f"| {name} | {median:.1f} | {min(taken):.1f}–{max(taken):.1f} | {ratio:.1f} |")

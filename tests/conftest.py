@@ -2,7 +2,7 @@ import itertools
 import json
 import os
 import sqlite3
-from contextlib import closing
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import NamedTuple
 
@@ -90,3 +90,15 @@ def cli(tmp_path, monkeypatch, capsys):
         return Printed(status, *capsys.readouterr())
 
     return call
+
+
+@pytest.fixture
+def signed_in(ledger):
+    """The same ledger, opened by a new user."""
+    with ExitStack() as opened:
+
+        def sign_in(name, role):
+            token = ledger.add_user(name, role).token
+            return opened.enter_context(Ledger(ledger.location, token=token))
+
+        yield sign_in

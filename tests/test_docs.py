@@ -1,4 +1,5 @@
 import re
+import shlex
 from pathlib import Path
 
 import pytest
@@ -46,3 +47,27 @@ def test_each_tables_columns_are_documented(table):
         rf"^\| {table.name} \|.*", (ROOT / "docs/importing.md").read_text("utf-8"), re.M
     )
     assert {column.name for column in table.columns} <= set(re.findall(r"\w+", row[0]))
+
+
+def test_the_walk_through_runs_as_written(cli, write, monkeypatch):
+    page = "docs/own-methodology.md"
+    first, second = examples(page, "toml")
+    write(first, "house.toml"), write(second, "house-2.toml")
+    for line in "".join(examples(page, "sh")).splitlines():
+        if line.startswith("export "):
+            monkeypatch.setenv(*line.removeprefix("export ").split("="))
+        else:
+            printed = cli(*shlex.split(line)[1:])
+            assert printed.status == 0, line
+    assert "SYNTHETIC-BONDS is pinned to house@2" in printed.out
+
+    write(first.replace("min_trades", "min_trade"), "house.toml")
+    assert examples(page, "text")[0] in cli("methodology", "add", "house.toml").err
+
+
+@pytest.mark.parametrize(
+    ("command", "page"), [("rules", "rules.md"), ("schema", "methodology.schema.json")]
+)
+def test_the_generated_pages_are_current(cli, command, page):
+    current = cli("methodology", command).out
+    assert (ROOT / "docs" / page).read_text("utf-8") == current, "run `make docs`"

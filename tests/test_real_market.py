@@ -5,12 +5,12 @@ import os
 import shutil
 import subprocess
 import sys
-from collections import Counter
 from decimal import Decimal
 from pathlib import Path
 
 import pytest
 
+from calc.methodologies.loader import built_in_sources
 from ledger import Ledger
 
 DAY = "2024-02-15"
@@ -25,6 +25,10 @@ OTHER_MACHINE = {
 
 
 def on_another_machine(db, *arguments):
+    return on_this_machine(db, *arguments, settings=OTHER_MACHINE)
+
+
+def on_this_machine(db, *arguments, settings=None):
     command = [
         Path(sys.executable).with_name("fairledger"),
         "--db",
@@ -33,21 +37,25 @@ def on_another_machine(db, *arguments):
         "--format",
         "json",
     ]
-    done = subprocess.run(command, env=os.environ | OTHER_MACHINE, capture_output=True, check=True)
+    done = subprocess.run(
+        command, env=os.environ | (settings or {}), capture_output=True, check=True
+    )
     return json.loads(done.stdout)
 
 
 @pytest.fixture(scope="module")
 def built(data, tmp_path_factory):
+    """The day alone under primorye@1, then with 400 days of history under each methodology."""
     folder = tmp_path_factory.mktemp("real")
     generator = data.parent / "tools/make_history.py"
-    subprocess.run([sys.executable, generator, folder / "history"], check=True)
+    subprocess.run([sys.executable, generator, folder / "history", "--days", "400"], check=True)
     with Ledger(folder / "real.db") as ledger:
         ledger.import_files(data / "market-2024-02-15")
-        primorye = ledger.value(DAY, "primorye")
-        ledger.import_files(folder / "history")
-        interprogress = ledger.value(DAY, "interprogress")
-    return folder / "real.db", primorye, interprogress
+        runs = {"day alone": ledger.value(DAY, "primorye")}
+    on_this_machine(folder / "real.db", "import", folder / "history")
+    with Ledger(folder / "real.db") as ledger:
+        runs |= {name: ledger.value(DAY, name) for name in built_in_sources()}
+    return folder / "real.db", runs
 
 
 @pytest.fixture
@@ -57,13 +65,13 @@ def real(built, tmp_path):
 
 
 def test_primorye_values_the_day_and_says_why_not(built, real):
-    found = {each.instrument: each for each in built[1].valuations}
-    assert len(found) == built[1].recorded == 2831
+    found = {each.instrument: each for each in built[1]["day alone"].valuations}
+    assert len(found) == built[1]["day alone"].recorded == 2831
     assert found["SU26238RMFS4"].fair_value == Decimal("2346889.60")  # 3520 × (652.92 + 13.81)
     assert found["SBER"].fair_value == Decimal("361087.50")  # 1250 × 288.87
     assert all((each.fair_value is None) == bool(each.reason) for each in found.values())
     assert {each.reason.code for each in found.values() if each.currency is None} >= {"NO_FX_RATE"}
-    assert [v.instrument for v in real.valuations(instrument="RU0009029540")] == ["SBER"] * 2
+    assert [v.instrument for v in real.valuations(instrument="RU0009029540")] == ["SBER"] * 4
 
 
 def test_sberbank_on_real_history(real, data, write):
@@ -75,25 +83,40 @@ def test_sberbank_on_real_history(real, data, write):
     assert [each.value for each in test.comparisons] == [2_637_294, 14, Decimal("2.1")]
 
 
-def test_interprogress_gives_all_three_levels(built):
-    levels = Counter(each.level for each in built[2].valuations)
-    assert min(levels[level] for level in (1, 2, 3)) > 100
-    reasons = {each.reason.code for each in built[2].valuations if each.reason}
-    assert "CALCULATION_FAILED" not in reasons
+@pytest.mark.parametrize(
+    ("methodology", "levels"),
+    [
+        ("baltinvest@1", {1, 2, 3}),
+        ("garant-invest@1", {1, 2}),
+        ("interprogress@1", {1, 2, 3}),
+        ("primorye@1", {1}),
+    ],
+)
+def test_each_methodology_values_the_market(built, methodology, levels):
+    found = built[1][methodology].valuations
+    assert {each.level for each in found} == {*levels, None}
+    assert [each.level for each in found if each.instrument == "SBER"] == [1]
+    assert "CALCULATION_FAILED" not in {each.reason.code for each in found if each.reason}
+    for each in found:
+        amounts = [adjustment.amount for adjustment in each.adjustments]
+        assert each.reason or each.base_value + sum(amounts) == each.fair_value
+        assert max(amounts, default=0) <= 0
 
 
 def test_another_machine_replays_everything_and_has_nothing_to_add(built, real):
-    expected = {"replayed": 5662, "matched": 5662, "differences": []}
+    records = sum(run.recorded for run in built[1].values())
+    expected = {"replayed": records, "matched": records, "differences": []}
+    assert records > 4 * 2831
     assert on_another_machine(real.location, "replay", "--all") == expected
-    again = on_another_machine(
-        real.location, "value", "--date", DAY, "--methodology", "interprogress"
-    )
-    assert [each["id"] for each in again] == [each.id for each in built[2].valuations]
+    again = on_another_machine(real.location, "value", "--date", DAY, "--methodology", "baltinvest")
+    assert [each["id"] for each in again] == [
+        each.id for each in built[1]["baltinvest@1"].valuations
+    ]
 
 
 def test_a_correction_reaches_exactly_the_records_that_took_it_as_an_analogue(built, real, write):
     users = {}
-    for each in built[2].valuations:
+    for each in built[1]["interprogress@1"].valuations:
         if each.method == "analogue" and each.kind == "bond":
             for step in real.show(each.id).trace:
                 for analogue in step.analogues:

@@ -67,7 +67,9 @@ TestName = Annotated[str, NameIn("tests")]
 StepName = Annotated[str, NameIn("steps")]
 MessageCode = Annotated[str, NameIn("messages")]
 
-Sources = Annotated[tuple[QuoteSource, ...], "Sources of quotes, the preferred one first."]
+Sources = Annotated[
+    tuple[QuoteSource, ...], NotEmpty(), "Sources of quotes, the preferred one first."
+]
 Exclude = Annotated[tuple[TestName, ...], "Tests that bar a security from serving as an analogue."]
 Notches = Annotated[Count, "How many notches apart the ratings may be."]
 NationalRatings = Annotated[bool, "Whether national ratings match too, or only international."]

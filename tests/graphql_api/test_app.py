@@ -196,3 +196,18 @@ def test_serve_binds_to_loopback_and_answers(ledger, valued):
 def test_a_body_that_is_no_request_is_a_bad_request(client, body):
     headers = {"Content-Type": "application/json"}
     assert client.post("/graphql", content=body, headers=headers).status_code == 400
+
+
+def test_a_valuation_shows_who_decided(ask, ledger, valued, signed_in):
+    proposed = signed_in("desk", "valuer").propose("price", 90, "A bid.", valuation=valued["BOND"])
+    signed_in("risk", "approver").approve(proposed.id)
+    ledger.value("2024-02-15", "interprogress")
+    answer = ask(
+        """{ valuations(filter: {instrument: "BOND"}) { nodes {
+          judgements { kind value reason proposedBy approvedBy attachments { name } }
+          inputs { kind sources { file } }
+        } } }"""
+    )["data"]["valuations"]["nodes"][0]
+    signed = {"proposedBy": "desk", "approvedBy": "risk", "attachments": []}
+    assert answer["judgements"] == [{"kind": "price", "value": "90", "reason": "A bid."} | signed]
+    assert {"kind": "judgement", "sources": []} in answer["inputs"]

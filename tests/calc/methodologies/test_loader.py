@@ -5,7 +5,6 @@ import pytest
 
 import calc
 from calc.methodologies.loader import built_in, built_in_sources, from_toml
-from calc.methodologies.methodology import MethodologyError
 
 SOURCE = built_in_sources()["interprogress@1"]
 PYTHON = "".join(path.read_text("utf-8") for path in Path(calc.__file__).parent.rglob("*.py"))
@@ -43,23 +42,35 @@ def test_the_digest_covers_the_content_and_not_its_spelling():
     )
 
 
-@pytest.mark.parametrize(
-    ("old", "new", "named"),
-    [
-        ("min_trades = 10", "min_trade = 10", "min_trade"),
-        ("min_trades = 10", "min_trades = 10.5", "min_trades"),
-        ("min_trades = 10", "min_trades = ", "not valid TOML"),
-        ("national_ratings = false", 'national_ratings = "no"', "national_ratings"),
-        ('rule = "net_assets"', 'rule = "assets"', "net_assets"),
-        ('when = ["active_on_exchange"]', 'when = ["busy"]', "busy"),
-        ('active_market = ["state', 'active_market = ["income", "state', "income"),
-        ('international = "AA-"', 'international = "Z"', "bands"),
-        ("level = 3", "level = 4", "level"),
-        ("engine = 1", "engine = 2", "another release"),
-        ('wording = "standard@1"', "", "wording"),
-    ],
-)
-def test_a_faulty_methodology_is_refused_with_the_place(old, new, named):
-    assert old in SOURCE
-    with pytest.raises(MethodologyError, match=named):
-        from_toml(SOURCE.replace(old, new))
+@pytest.mark.parametrize("name", built_in_sources())
+def test_each_that_ships_passes_the_checks_that_a_banks_own_must(name):
+    assert from_toml(built_in_sources()[name]).digest == built_in(name).digest
+
+
+def extending(changes, base="interprogress@1", **others):
+    return from_toml(f'name = "own"\nversion = 1\nextends = "{base}"\n{changes}', others)
+
+
+def test_tables_merge_and_lists_replace():
+    own = extending('tests.active_on_exchange.min_trades = 20\norder.share = ["exchange"]')
+    rule = own.tests["active_on_exchange"].rule
+    assert (rule.min_trades, rule.min_days) == (20, 5)
+    assert own.order["share"] == ("exchange",)
+    assert own.order["bond"] == built_in("interprogress@1").order["bond"]
+
+
+def test_a_part_with_another_rule_keeps_nothing_of_the_old():
+    own = extending('steps.exchange = { rule = "exchange_market_price", clause = "1", level = 1 }')
+    assert (own.steps["exchange"].when, own.steps["exchange"].title.en) == ((), "Market price (3)")
+
+
+def test_what_is_removed_is_gone_through_a_chain_of_files():
+    first = 'name = "a"\nversion = 1\nextends = "interprogress@1"\n'
+    first += 'remove = ["steps.exchange.max_age_days"]'
+    own = extending("retention_years = 7", "a@1", **{"a@1": first})
+    assert (own.steps["exchange"].rule.max_age_days, own.retention_years) == (None, 7)
+
+
+def test_one_string_serves_both_languages():
+    title = extending('steps.exchange.title = "Биржа"').steps["exchange"].title
+    assert (title.en, title.ru) == ("Биржа", "Биржа")

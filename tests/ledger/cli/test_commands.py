@@ -21,14 +21,23 @@ def test_the_demo_reaches_every_level_and_method_and_can_run_again(cli):
         *("analogue", "index", "income", "cost", None),
     }
     assert any(each["adjustments"] for each in found)
-    assert first["replay"]["matched"] == len(found)
-    assert [run["recorded"] for run in cli("demo", *JSON).json["runs"]] == [0, 0]
+    assert {each["methodology"] for each in found} == {
+        *("baltinvest@1", "garant-invest@1", "interprogress@1", "primorye@1")
+    }
+    assert [j["approved_by"] for each in found for j in each["judgements"]] == [
+        "synthetic-approver"
+    ]
+    assert {each["version"] for each in first["corrected"]} == {2}
+    assert first["replay"]["matched"] == len(found) + len(first["corrected"])
+    again = cli("demo", *JSON).json
+    assert [run["recorded"] for run in again["runs"]] == [0] * 4
+    assert (again["judgement"], again["replay"]) == (first["judgement"], first["replay"])
 
 
 def test_what_the_demo_suggests_works(cli):
     lines = [line for line in cli("demo").out.splitlines() if line.startswith("  fairledger")]
     commands = [shlex.split(line, comments=True)[1:] for line in lines if "serve" not in line]
-    assert [cli(*command).status for command in commands] == [0] * 4
+    assert [cli(*command).status for command in commands] == [0] * 7
 
 
 def test_the_demo_refuses_a_ledger_that_holds_other_data(cli, valued, head):

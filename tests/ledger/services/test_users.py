@@ -14,7 +14,7 @@ def test_the_token_names_the_actor_and_is_not_stored(ledger, valued, sql):
 
 
 @pytest.mark.parametrize("role", ["auditor", "approver"])
-def test_a_role_that_only_reads_can_write_nothing(ledger, valued, role, write):
+def test_a_role_that_does_not_value_can_change_no_fact(ledger, valued, role, write):
     with Ledger(ledger.location, token=ledger.add_user("reader", role).token) as reader:
         assert reader.replay().matched == 3
         for action in (

@@ -34,7 +34,8 @@ def test_every_entry_has_the_documented_hash(ledger, sql):
     ledger.demo()
     ledger.add_user("Служба аудита 🗂", "auditor")
     ledger.retract(1, "a test")
-    assert assert_chained(sql) == 43  # an import, 2 methodologies, 38 valuations, and those two
+    # 2 imports, 2 users, a proposal, its approval and 4 methodologies; and those two
+    assert assert_chained(sql) == 10 + ledger.replay().replayed + 2
 
 
 def test_an_entry_is_timed_in_utc(ledger, write):
