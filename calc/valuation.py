@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from datetime import date
 from decimal import Decimal, localcontext
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from calc.blocks import Block, Evidence
 from calc.canonical import Document, canonical_text_json, digest_of
@@ -13,7 +13,7 @@ from calc.facts.instruments import Security
 from calc.facts.positions import Position
 from calc.facts.rows import to_row
 from calc.inputs import Inputs
-from calc.messages import Figure, Message, Missing, message, spelled_figures
+from calc.messages import Figure, Figures, Message, Missing, message, spelled_figures
 from calc.methodologies.methodology import Methodology
 from calc.numbers import HUNDRED, MONEY, in_model_context, normal, rounded
 from calc.rules.case import Case
@@ -156,6 +156,10 @@ def _value(case: Case, position: Position) -> tuple[Document, list[Document]]:
     return verdict | spelled_figures(figures), adjustments
 
 
+def analogues_named(analogues: Sequence[Figures]) -> str | None:
+    return ", ".join(sorted(str(each["instrument"]) for each in analogues)) or None
+
+
 def _once(own: Sequence[str], common: Sequence[str]) -> Sequence[str]:
     return [*own, *(name for name in common if name not in own)]
 
@@ -175,12 +179,11 @@ def _base_price(case: Case) -> tuple[str, Price]:
 
 
 def _by_judged_method(case: Case, order: Sequence[str]) -> tuple[str, Price] | None:
-    """A judgement may pick a step out of turn, but cannot make a market active."""
+    """A judgement may pick a step out of turn. It waives no condition, and gives no Level 1."""
     method = case.decisions.get("method")
-    if method is None or method.value not in order:
+    if method is None or method.value not in order or "price" in case.decisions:
         return None
-    step = case.procedure.steps[method.value]
-    if step.level == 1 and not case.admits(step):
+    if not case.admits(case.procedure.steps[method.value]):
         return None
     try:
         price = case.price_by(method.value)
@@ -190,13 +193,13 @@ def _by_judged_method(case: Case, order: Sequence[str]) -> tuple[str, Price] | N
     if price is None:
         return None
     case.rely_on(method)
-    return method.value, price
+    return method.value, evolve(price, level=max(price.level, 2))
 
 
 def _settle_proposal(case: Case, step: str, price: Price) -> None:
     """A proposal is no longer one when its step was chosen, or confirmed, by a judgement.
 
-    On the date that was confirmed, the price must still be the one that people saw.
+    The analogues must still be those that people saw, and so must the price of the date confirmed.
     """
     if message(PROPOSAL) not in case.warnings:
         return
@@ -204,6 +207,7 @@ def _settle_proposal(case: Case, step: str, price: Price) -> None:
     if (
         confirmation
         and confirmation.value == step
+        and confirmation.confirmed_analogues == analogues_named(price.analogues)
         and (confirmation.confirmed_on != case.on or confirmation.confirmed_price == price.amount)
     ):
         case.rely_on(confirmation)

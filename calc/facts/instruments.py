@@ -46,6 +46,7 @@ class Listing:
     kind: str | None = None
     name: str | None = None
     issuer_type: str | None = None
+    country: str | None = None
     face: Decimal | None = None
     face_currency: str | None = None
     board_currency: str | None = None

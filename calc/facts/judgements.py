@@ -25,6 +25,7 @@ class Decision:
     level: int | None = None  # of a price
     confirmed_on: dt.date | None = None  # the date of the proposal that is confirmed
     confirmed_price: Decimal | None = None  # and its price
+    confirmed_analogues: str | None = None
 
     @property
     def number(self) -> Decimal:

@@ -11,7 +11,7 @@ from calc.facts.trading import is_main_board
 from calc.knowledge.merging import Known
 
 _LISTED = (
-    *("code", "isin", "kind", "name", "issuer_type", "issue_size", "maturity"),
+    *("code", "isin", "kind", "name", "issuer_type", "country", "issue_size", "maturity"),
     *("offer_date", "offer_price", "next_coupon", "coupon_days", "coupon", "coupon_rate"),
 )
 _OVER_THE_COUNTER = ("XS", "US")

@@ -3,7 +3,7 @@
 import tomllib
 from collections.abc import Mapping
 from decimal import Decimal
-from functools import cache
+from functools import cache, reduce
 from importlib.resources import files
 from typing import Any
 
@@ -26,8 +26,7 @@ def built_in_sources() -> dict[str, str]:
 @cache
 def built_in(methodology: str) -> Methodology:
     """A methodology that ships with the package, by `name@version`. The tests check these."""
-    sources = built_in_sources()
-    document = _inherited(sources[methodology], sources, [])
+    document = _inherited(methodology, built_in_sources())
     return _built(document, _parse(_texts(_FOLDER / "wording")[document["wording"]]))
 
 
@@ -36,17 +35,29 @@ def from_toml(text: str, others: Mapping[str, str] | None = None) -> Methodology
 
     `others` has the TOML of further methodologies that it may extend, by `name@version`.
     """
-    from calc.methodologies.validation import faults  # slow to import, and seldom needed
+    from calc.methodologies import validation  # slow to import, and seldom needed
 
+    own, sources = _parse(text), built_in_sources() | dict(others or {})
     found: list[Fault] = []
-    document = _inherited(text, built_in_sources() | dict(others or {}), found)
+    base, document = {}, own
+    if "extends" in own and str(own["extends"]) not in sources:
+        # A bare name would change its meaning when a new version came.
+        cause = f"There is no methodology {own['extends']!r}: it takes a name with its version."
+        found = [f for f in validation.faults_without_base(own) if f.place != ("extends",)]
+        found.append(Fault(("extends",), cause, nearest(str(own["extends"]), sources)))
+        raise MethodologyError(located(found, text))
+    if "extends" in own:
+        base = _inherited(own["extends"], sources)
+        document = extended(base, own, found)
+    elif "remove" in own:
+        found.append(Fault(("remove",), "There is nothing to remove from.", "Give `extends`."))
     wordings, named = _texts(_FOLDER / "wording"), document.get("wording")
     if isinstance(named, str) and named not in wordings:
         found.append(
             Fault(("wording",), f"There is no wording {named!r}.", nearest(named, wordings))
         )
     wording = _parse(wordings.get(str(named)) or [*wordings.values()][-1])
-    if found := found + faults(document, wording):
+    if found := found + validation.faults(document, base, wording):
         raise MethodologyError(located(found, text))
     return _built(document, wording)
 
@@ -56,20 +67,12 @@ def _texts(folder: Any) -> dict[str, str]:
     return dict(sorted((e.name.removesuffix(".toml"), e.read_text("utf-8")) for e in found))
 
 
-def _inherited(text: str, sources: Mapping[str, str], found: list[Fault]) -> Document:
-    document = _parse(text)
-    base = document.get("extends")
-    if base is None:
-        if "remove" in document:
-            found.append(Fault(("remove",), "There is nothing to remove from.", "Give `extends`."))
-        return document
-    if not isinstance(base, str) or base not in sources:
-        # A bare name would change its meaning when a new version came.
-        cause = f"There is no methodology {base!r}: it takes a name with its version."
-        fault = Fault(("extends",), cause, nearest(str(base), sources))
-        raise MethodologyError(located([fault], text))
-    earlier = {name: source for name, source in sources.items() if name != base}
-    return extended(_inherited(sources[base], earlier, found), document, found)
+def _inherited(methodology: str, sources: Mapping[str, str]) -> Document:
+    """A file that has passed the checks, with all that it inherits."""
+    chain = [_parse(sources[methodology])]
+    while "extends" in chain[-1]:
+        chain.append(_parse(sources[chain[-1]["extends"]]))
+    return reduce(lambda base, own: extended(base, own, []), reversed(chain))
 
 
 def _built(document: Document, wording: Document) -> Methodology:

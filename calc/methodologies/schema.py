@@ -82,9 +82,9 @@ def for_editors() -> Document:
     }
 
 
-def of_whole() -> Document:
-    """For a methodology with all that it inherits."""
-    writer = _Writer("", whole=True)
+def of_file(*, whole: bool) -> Document:
+    """For a methodology with all that it inherits, or for only the changes to one."""
+    writer = _Writer("", whole=whole)
     return writer.file() | {"$defs": writer.definitions}
 
 
@@ -116,7 +116,7 @@ class _Writer:
         if origin is Literal:
             return {"enum": list(arguments)}
         if origin is tuple:
-            return {"type": "array", "items": self.value(arguments[0])}
+            return {"type": "array", "items": self.value(arguments[0]), "uniqueItems": True}
         if origin is Mapping:
             names, values = map(self.value, arguments)
             return {"type": "object", "propertyNames": names, "additionalProperties": values}
@@ -149,6 +149,9 @@ class _Writer:
         table["properties"]["rule"] = {"enum": list(rules), "description": "The rule."}
         required = [name for name in table["required"] if name not in _HAS_DEFAULT_TEXT]
         table["required"] = ["rule", *required] if self._whole else []
+        if not self._whole:  # the rule may be inherited, so any rule's parameter may stand here
+            keys = (each.name for rule in rules.values() for each in parameters(rule))
+            table["propertyNames"] = {"enum": sorted({*table["properties"], *keys})}
         table["allOf"] = [
             {
                 "if": {
@@ -172,7 +175,8 @@ def _noted(note: object) -> Document:
         case OneOf():
             return {"enum": list(note.choices)}
         case Like():
-            return {"pattern": note.pattern, MEANING: note.meaning}
+            # In Python, $ also matches before a last line break.
+            return {"pattern": note.pattern + r"(?!\n)", MEANING: note.meaning}
         case NameIn():
             return {NAME_IN: note.section}
         case NotEmpty():

@@ -40,6 +40,11 @@ class TradingThresholds(Thresholds):
     window_days: Annotated[Span, "Calendar days, up to the eve of the valuation date."]
     exchange: Exchange = "MOEX"
 
+    def __attrs_post_init__(self) -> None:
+        super().__attrs_post_init__()
+        if (self.min_days or 0) > self.window_days:
+            raise ValueError("min_days cannot be more than window_days")
+
     def test(self, case: Case) -> Finding:
         first, last = case.days_ago(self.window_days), case.days_ago(1)
         segment = _segment(case, self.exchange, first)
@@ -82,8 +87,8 @@ class TradingThresholds(Thresholds):
             return []
         start = max(first, security.issue_date or first)
         expected = [day for day in case.inputs.working_days(first, last) if day >= start]
-        found = gaps({day.date for day in window if day.volume_known}, expected)
-        return [found] if found else []
+        held = {day.date for day in window if day.volume_known}
+        return gaps(held, expected).warnings(security.label)
 
 
 @frozen(kw_only=True)

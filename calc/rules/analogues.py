@@ -102,8 +102,7 @@ def over_curve(
         "spread": rounded(spread, 4),
         "curve_at_term": rounded(at_term, 4),
     }
-    listed = [each.shown() for each in analogues]
-    return modelled_bond(case, at_term + spread + premium, "analogue", figures, listed)
+    return modelled_bond(case, at_term + spread + premium, "analogue", figures, analogues)
 
 
 @frozen(kw_only=True)
@@ -161,6 +160,7 @@ def following(
         before = earlier.cite(name)
         if before and before.currency == last.currency and (now := today.cite(name)):
             changes.append((now.price / before.price - 1) * HUNDRED)
+            case.warn(*before.doubts, *now.doubts)
             prices = {"price_then": before.price, "price": now.price}
             listed.append({"instrument": now.label, **prices, "change": rounded(changes[-1], 4)})
     if not changes:

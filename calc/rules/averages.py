@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
-from typing import Annotated, ClassVar
+from typing import Annotated, ClassVar, NamedTuple
 
 from attrs import frozen
 
@@ -11,8 +11,9 @@ from calc.facts.instruments import MOEX
 from calc.messages import Missing
 from calc.numbers import rounded, total_of
 from calc.rules.case import Case
+from calc.rules.observations import with_age
 from calc.rules.outcomes import Price
-from calc.rules.parameters import QuoteSource, Span
+from calc.rules.parameters import QuoteSource, Span, StaleAfter
 from calc.rules.windows import gaps, last_trading_days
 
 AbroadSources = Annotated[
@@ -21,10 +22,14 @@ AbroadSources = Annotated[
 ]
 
 
-def carried_prices(
-    case: Case, days: Sequence[date], sources: Sequence[str]
-) -> tuple[str, list[Decimal | None]]:
-    """The market, and its price for each of some days. A day without one carries the last.
+class Carried(NamedTuple):
+    market: str
+    prices: list[Decimal | None]
+    latest: date | None  # the day of the last price that was really seen
+
+
+def carried_prices(case: Case, days: Sequence[date], sources: Sequence[str]) -> Carried:
+    """A price for each of some days. A day without one carries the last.
 
     Days before the first price that the ledger holds have none.
     """
@@ -32,12 +37,12 @@ def carried_prices(
     if not seen:
         traded = case.inputs.trading(case.security, case.on)
         market, seen = MOEX, _since(((day.date, day.wap) for day in traded if day.wap), days[0])
-    prices, price = [], None
+    prices, latest, price = [], None, None
     for day in days:
         while seen and seen[-1][0] <= day:
-            price = seen.pop()[1]
+            latest, price = seen.pop()
         prices.append(price)
-    return market, prices
+    return Carried(market, prices, latest)
 
 
 def _quoted(case: Case, sources: Sequence[str]) -> Iterator[tuple[date, Decimal]]:
@@ -74,11 +79,12 @@ class AveragePrice:
     figures: ClassVar[str] = "price first last days market"
     trading_days: Annotated[Span, "The trading days, up to the date."]
     sources: AbroadSources = ()
+    stale_after_days: StaleAfter = None
 
     def price(self, case: Case) -> Price:
         security = case.security
         days = last_trading_days(case.inputs, security, case.on, self.trading_days)
-        market, carried = carried_prices(case, days, self.sources)
+        market, carried, latest = carried_prices(case, days, self.sources)
         prices = [price for price in carried if price is not None]
         if not prices:
             raise Missing("NEVER_TRADED")
@@ -87,14 +93,15 @@ class AveragePrice:
             held = {day.date for day in case.inputs.trading(security, case.on, days[0])}
         else:  # a vendor is silent on a day without a price, so only a late start shows a gap
             held = set(days[-len(prices) :])
-        lacking = gaps(held, expected)
         amount = rounded(total_of(prices) / len(prices), 6)
         span = {"first": days[-len(prices)], "last": days[-1]}
-        return Price(
+        price = Price(
             amount=amount,
             currency=case.currency,
             method="average_price",
             market=market,
             figures={"price": amount, **span, "days": len(prices), "market": market},
-            warnings=[lacking] if lacking else [],
+            observed_on=latest,
+            warnings=gaps(held, expected).warnings(security.label),
         )
+        return with_age(case, price, self.stale_after_days)

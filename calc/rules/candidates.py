@@ -13,27 +13,35 @@ from attrs import asdict, evolve, frozen
 
 from calc.facts.instruments import ROUBLE
 from calc.inputs import Inputs
-from calc.messages import Figures, Missing
+from calc.messages import Figures, Message, Missing, message
 from calc.numbers import rounded
 from calc.rules.case import Case
 from calc.rules.conditions import issuer_type
-from calc.rules.outcomes import Price, Refused
+from calc.rules.outcomes import Outcome, Price, Refused
 from calc.rules.ratings import Standing
-from calc.rules.windows import activity_of
+from calc.rules.windows import Gaps, activity_of
 
 _TURNOVER_DAYS = 30
 
 
 @frozen(kw_only=True)
-class Candidate(Standing):
+class Candidate(Standing, Gaps):
     security: str
     label: str
     currency: str
     price: Decimal
     price_date: date | None = None
+    unadjusted: Decimal | None = None  # the market's own price, where that was adjusted
+    notices: str | None = None  # the warnings that went with the adjustments, between spaces
 
     def shown(self) -> Figures:
-        return {"instrument": self.label, "price": self.price, "price_date": self.price_date}
+        prices = {"unadjusted": self.unadjusted, "price": self.price}
+        return {"instrument": self.label, **prices, "price_date": self.price_date}
+
+    @property
+    def doubts(self) -> list[Message]:
+        """What is doubtful in its price is doubtful in any price that follows from it."""
+        return [*self.warnings(self.label), *map(message, (self.notices or "").split())]
 
 
 @frozen(kw_only=True)
@@ -106,6 +114,16 @@ class Candidates(Generic[C]):
 
 
 def _candidate(case: Case, price: Price, candidate: type[C], **own: Any) -> C:
+    applied = [(name, seen) for _, name, outcome, seen in case.trace if outcome == "applied"]
+    if applied:
+        notices = (
+            code for name, _ in applied for code in case.procedure.adjustments[name].warnings
+        )
+        priced = next(seen for _, _, outcome, seen in case.trace if outcome == "priced")
+        own["unadjusted"] = priced.amount if isinstance(priced, Price) else None
+        own["notices"] = " ".join(dict.fromkeys(notices)) or None
+        doubts = (w for _, seen in applied if isinstance(seen, Outcome) for w in seen.warnings)
+        own |= next((asdict(Gaps.told_by(w)) for w in doubts if w.code == "INCOMPLETE_HISTORY"), {})
     return candidate(
         **asdict(Standing.of(case)),
         security=case.security.id,

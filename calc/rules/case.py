@@ -41,9 +41,9 @@ class Case:
         self.relied_on: list[Decision] = []
         self._findings: dict[str, Finding] = {}
 
-    def about(self, security: Security, on: date) -> "Case":
+    def about(self, security: Security, on: date, *, held: bool = False) -> "Case":
         """Another security or day. What it reads is cited here, but not traced."""
-        return Case(security, on, self.inputs, self.procedure)
+        return Case(security, on, self.inputs, self.procedure, self.position if held else None)
 
     def days_ago(self, days: int) -> date:
         return self.on - timedelta(days)

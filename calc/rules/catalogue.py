@@ -119,3 +119,4 @@ NEED_ACTIVE_PRICES = (
     "index_trend",
     "judged_analogue",
 )
+MAY_BE_LEVEL_1 = (*OBSERVING, "placement_price", "main_issue_price", "not_valued")

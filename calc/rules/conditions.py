@@ -78,7 +78,7 @@ class MainMarket:
 class IssuerIs:
     """Met when the issuer, and the currency of the issue, are as described."""
 
-    figures: ClassVar[str] = ""
+    figures: ClassVar[str] = "issuer_type origin currency"
     types: Annotated[tuple[IssuerType, ...], "The issuer's type is one of these."] = ()
     domestic: Annotated[bool | None, "It is Russian, or is not: by its country, else the ISIN."] = (
         None
@@ -91,7 +91,12 @@ class IssuerIs:
         return Finding(
             met=(not self.types or issuer_type(security) in self.types)
             and self.domestic in (None, security.is_domestic)
-            and self.in_roubles in (None, in_roubles)
+            and self.in_roubles in (None, in_roubles),
+            figures={
+                "issuer_type": issuer_type(security) or "unknown",
+                "origin": "domestic" if security.is_domestic else "abroad",
+                "currency": security.currency or "unknown",
+            },
         )
 
 

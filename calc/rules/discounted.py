@@ -12,6 +12,7 @@ from calc.messages import Figures, Missing, message
 from calc.numbers import YEAR, ZERO, rounded
 from calc.pricing.credit import default_probability
 from calc.pricing.curves import gcurve_yield, money_market_rate
+from calc.rules.candidates import Candidate
 from calc.rules.case import Case
 from calc.rules.outcomes import Price, YieldModel
 from calc.rules.parameters import Currency, CurveAge, Days
@@ -42,7 +43,7 @@ def modelled_bond(
     annual_yield: Decimal,
     method: str,
     figures: Figures,
-    analogues: Sequence[Figures] = (),
+    analogues: Sequence[Candidate] = (),
 ) -> Price:
     bond = case.bond
     model = YieldModel(lambda shift: bond.price_at(annual_yield + shift), annual_yield)
@@ -50,7 +51,11 @@ def modelled_bond(
 
 
 def _priced(
-    case: Case, model: YieldModel, method: str, figures: Figures, analogues: Sequence[Figures] = ()
+    case: Case,
+    model: YieldModel,
+    method: str,
+    figures: Figures,
+    analogues: Sequence[Candidate] = (),
 ) -> Price:
     """The model's price, with a warning for each thing that the bond's flows assume."""
     bond, amount = case.bond, model.price_at(ZERO)
@@ -65,8 +70,8 @@ def _priced(
         currency=case.currency,
         method=method,
         model=model,
-        analogues=analogues,
-        warnings=warnings,
+        analogues=[each.shown() for each in analogues],
+        warnings=[*warnings, *(doubt for each in analogues for doubt in each.doubts)],
         figures={**figures, **term, "price": amount},
     )
 

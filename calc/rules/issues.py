@@ -65,6 +65,9 @@ class MainIssuePrice:
     """The main issue's price on its active market, times the ratio where there is one."""
 
     figures: ClassVar[str] = "price price_date board source venue basis main_issue ratio"
+    unless_own_active: Annotated[
+        bool, "Give way to the security's own price, unless only that one is due an adjustment."
+    ] = False
 
     def price(self, case: Case) -> Price:
         name = case.security.main_issue
@@ -76,6 +79,14 @@ class MainIssuePrice:
             price = case.about(main, case.on).active_price(adjusted=False)
         if price is None:
             raise Missing("MAIN_ISSUE_INACTIVE", main_issue=name)
+        if (
+            self.unless_own_active
+            and main
+            and (own := case.about(case.security, case.on, held=True).active_price())
+        ):
+            followed = case.about(main, case.on).active_price()
+            if own.level == 1 or (followed and followed.level > 1):
+                raise Missing("OWN_MARKET_SERVES")
         ratio = ONE if is_bond else case.security.ratio or ONE
         return evolve(
             price,

@@ -17,8 +17,10 @@ from calc.rules.outcomes import Adjusted, Comparison, Price
 from calc.rules.parameters import Months, NotEmpty, Percent, Span, one_at_most
 from calc.rules.windows import (
     Activity,
+    Gaps,
     Thresholds,
     activity_of,
+    gaps,
     last_trading_days,
     last_working_days,
 )
@@ -27,18 +29,8 @@ _DAY = timedelta(1)
 
 
 @frozen(kw_only=True)
-class WindowActivity(Activity):
+class WindowActivity(Activity, Gaps):
     first: date
-    expected: int  # working days
-    missing: int  # those of them without results
-    first_missing: date | None = None
-    last_missing: date | None = None
-
-    @property
-    def gaps(self) -> list[Message]:
-        figures = {"missing": self.missing, "expected": self.expected}
-        span = {"first": self.first_missing, "last": self.last_missing}
-        return [message("INCOMPLETE_HISTORY", **figures, **span)] if self.missing else []
 
 
 @frozen(kw_only=True)
@@ -88,15 +80,8 @@ class Tier(Thresholds):
         start = max(first, security.issue_date or first)
         expected = [day for day in inputs.working_days(first, last) if day >= start]
         held = {day.date for day in window if day.volume_known}
-        missing = [day for day in expected if day not in held]
-        return WindowActivity(
-            **asdict(activity_of(case, window, self.currency_asked)),
-            first=first,
-            expected=len(expected),
-            missing=len(missing),
-            first_missing=min(missing, default=None),
-            last_missing=max(missing, default=None),
-        )
+        activity = activity_of(case, window, self.currency_asked)
+        return WindowActivity(**asdict(activity), **asdict(gaps(held, expected)), first=first)
 
 
 def _months_before(last: date, months: int) -> date:
@@ -148,7 +133,7 @@ class LiquidityTiers:
                 break
             missed = number
             # The widest window missed says all that the narrower ones would.
-            warnings = [*activity.gaps, *tier.doubts(activity, security)]
+            warnings = [*activity.warnings(security.label), *tier.doubts(activity, security)]
             if tier.whole_life and security.issue_date is None:
                 warnings.append(message("LIFE_UNKNOWN", first=activity.first))
         figures: dict[str, Figure] = {"graded_on": graded_on, "tier": missed}

@@ -5,11 +5,11 @@ from decimal import Decimal
 from itertools import groupby
 from typing import Annotated, ClassVar
 
-from attrs import evolve, frozen
+from attrs import frozen
 
 from calc.facts.instruments import MOEX, ROUBLE
 from calc.facts.trading import FOREIGN, Trading
-from calc.messages import Missing, message
+from calc.messages import Missing
 from calc.numbers import ZERO
 from calc.rules.case import Case
 from calc.rules.observations import (
@@ -20,18 +20,11 @@ from calc.rules.observations import (
     latest_market_price,
     main_boards,
     quoted_price,
+    with_age,
 )
 from calc.rules.outcomes import Price
 from calc.rules.parameters import Days, MaxAge, Preference, Sources, Span, StaleAfter, exactly_one
 from calc.rules.windows import gaps, last_trading_days
-
-
-def _with_age(case: Case, price: Price, stale_after_days: int | None) -> Price:
-    age = (case.on - (price.observed_on or case.on)).days
-    if stale_after_days is None or age <= stale_after_days:
-        return price
-    stale = message("STALE_PRICE", age_days=age, price_date=price.observed_on)
-    return evolve(price, warnings=[stale])
 
 
 def _busiest(rows: list[Trading], field: str) -> tuple[Trading, Decimal] | None:
@@ -56,7 +49,7 @@ class WeightedAveragePrice:
             raise Missing("NEVER_TRADED")
         if price is None:
             raise Missing("NO_RECENT_TRADE", since=case.days_ago(self.max_age_days or 0))
-        return _with_age(case, price, self.stale_after_days)
+        return with_age(case, price, self.stale_after_days)
 
 
 @frozen
@@ -76,13 +69,14 @@ class ExchangeMarketPrice:
         rows = [row for row in rows if row.date >= session]
         found = _busiest(rows, "market_price")
         if found is None:
-            lacking = gaps({row.date for row in rows}, [session])
-            if lacking and (case.security.listed or case.security.main_market == MOEX):
-                case.warn(lacking)
+            if case.security.listed or case.security.main_market == MOEX:
+                case.warn(
+                    *gaps({row.date for row in rows}, [session]).warnings(case.security.label)
+                )
             raise Missing("NO_MARKET_PRICE", date=session)
         row, amount = found
         price = board_price(case, amount, row.date, row.currency, MOEX, board=row.board or "TQ*")
-        return _with_age(case, price, None if row.date == days[-1] else 0)
+        return with_age(case, price, None if row.date == days[-1] else 0)
 
 
 @frozen(kw_only=True)
@@ -134,7 +128,7 @@ class QuotedPrice(QuoteSearch):
         price = quoted_price(case, quotes)
         if price is None:
             raise Missing("NO_QUOTE", sources=", ".join(self.sources))
-        return _with_age(case, price, self.stale_after_days)
+        return with_age(case, price, self.stale_after_days)
 
 
 @frozen
@@ -150,4 +144,4 @@ class LatestMarketPrice:
         price = latest_market_price(case, self.sources, self.max_age_days)
         if price is None:
             raise Missing("NO_RECENT_TRADE", since=case.days_ago(self.max_age_days))
-        return _with_age(case, price, self.stale_after_days)
+        return with_age(case, price, self.stale_after_days)

@@ -21,6 +21,7 @@ MEASURES = (
     "closing_spread",
     "main_board_share",
 )
+UNBOUNDED = Decimal("Infinity")  # a rise from nothing
 
 
 class _Running:
@@ -61,7 +62,7 @@ class Series:
 
         # Only the later window needs prices and spreads.
         self._skipped = skipped = max(bisect_right(days, review[0]) - window - 1, 0)
-        market, prices = carried_prices(case, days[skipped:], sources)
+        market, prices, _ = carried_prices(case, days[skipped:], sources)
         changes = [(b / a - 1) * HUNDRED if a and b else None for a, b in pairwise([None, *prices])]
         self._change = _Running(changes)
         self._squared = _Running([change and change * change for change in changes])
@@ -88,11 +89,11 @@ class Series:
             self._deviation(*later),
             _ratio(volume, self._issue_size, HUNDRED),
             _ratio(volume, held, HUNDRED),
-            _ratio(volume, before),
+            UNBOUNDED if volume and before == 0 else _ratio(volume, before),
             self._spread.mean(*later),
             _ratio(None if volume is None else main, main + deals, HUNDRED),
         )
-        return [figure and rounded(figure, 8) for figure in figures]
+        return [rounded(each, 8) if each and each.is_finite() else each for each in figures]
 
     def _deviation(self, start: int, end: int) -> Decimal | None:
         (total, count), (squares, _) = self._change.over(start, end), self._squared.over(start, end)

@@ -6,7 +6,7 @@ from typing import Annotated, ClassVar, Literal
 
 from attrs import evolve, frozen
 
-from calc.messages import Figures, Missing
+from calc.messages import Figures, Missing, message
 from calc.numbers import HUNDRED, ZERO, rounded
 from calc.rules.candidates import (
     BY_DURATION,
@@ -37,6 +37,7 @@ def price_carried(analogue: Candidate) -> Price:
         currency=analogue.currency,
         method="analogue",
         analogues=[analogue.shown()],
+        warnings=analogue.doubts,
         figures=seen,
     )
 
@@ -44,7 +45,7 @@ def price_carried(analogue: Candidate) -> Price:
 def yield_carried(case: Case, analogue: BondCandidate, premium: Decimal = ZERO) -> Price:
     seen: Figures = {"analogue": analogue.label, "analogue_price": analogue.price}
     annual_yield = (analogue.bond_yield or ZERO) + premium
-    return modelled_bond(case, annual_yield, "analogue", seen, [analogue.shown()])
+    return modelled_bond(case, annual_yield, "analogue", seen, [analogue])
 
 
 @frozen(kw_only=True)
@@ -72,6 +73,9 @@ class NearestBond:
     max_coupon_period_gap: Annotated[
         Amount | None, "How far the coupon periods may differ, in percent of the analogue's."
     ] = None
+    distant_after_years: Annotated[
+        Amount | None, "A duration further than this from the bond's own gives `DISTANT_ANALOGUE`."
+    ] = None
     exclude: Exclude = ()
 
     def price(self, case: Case) -> Price:
@@ -92,11 +96,18 @@ class NearestBond:
         if analogue is None:
             raise Missing("NO_ANALOGUE")
         price = price_carried(analogue) if self.carry == "price" else yield_carried(case, analogue)
-        duration = None
+        duration, warnings = None, list(price.warnings)
         if self.nearest == "duration":
             duration = rounded(case.bond.duration_at(analogue.bond_yield or ZERO), 4)
-        limits = self._limits(case, period, analogue)
-        return evolve(price, comparisons=limits, figures={**price.figures, "duration": duration})
+            gap = rounded(abs(duration - (analogue.duration or ZERO)), 2)
+            if self.distant_after_years is not None and gap > self.distant_after_years:
+                warnings.append(message("DISTANT_ANALOGUE", analogue=analogue.label, gap=gap))
+        return evolve(
+            price,
+            comparisons=self._limits(case, period, analogue),
+            figures={**price.figures, "duration": duration},
+            warnings=warnings,
+        )
 
     def _related(self, case: Case, pool: Sequence[BondCandidate]) -> list[BondCandidate]:
         own, currency, sector = Standing.of(case), case.currency, issuer_type(case.security)

@@ -5,11 +5,11 @@ from datetime import date
 from decimal import Decimal
 from typing import Annotated
 
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 from calc.facts.instruments import MOEX
 from calc.facts.trading import FOREIGN, Quote, Trading, is_main_board
-from calc.messages import Figure
+from calc.messages import Figure, message
 from calc.rules.case import Case
 from calc.rules.outcomes import Price
 from calc.rules.parameters import Days, Preference, QuoteSource, Score, Sources, Span, one_at_most
@@ -32,6 +32,14 @@ def board_price(
         market=market,
         figures={"price": amount, "price_date": day, **figures},
     )
+
+
+def with_age(case: Case, price: Price, stale_after_days: int | None) -> Price:
+    age = (case.on - (price.observed_on or case.on)).days
+    if stale_after_days is None or age <= stale_after_days:
+        return price
+    stale = message("STALE_PRICE", age_days=age, price_date=price.observed_on)
+    return evolve(price, warnings=[*price.warnings, stale])
 
 
 def exchange_price(case: Case, max_age_days: int | None) -> Price | None:

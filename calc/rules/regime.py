@@ -14,7 +14,7 @@ from calc.messages import Figure, Missing, message
 from calc.numbers import ZERO, normal, rounded, total_of
 from calc.rules.averages import AbroadSources
 from calc.rules.case import Case
-from calc.rules.measures import MEASURES, Series
+from calc.rules.measures import MEASURES, UNBOUNDED, Series
 from calc.rules.outcomes import OPERATORS, Finding, Price, at_most, compared, under
 from calc.rules.parameters import Amount, Span
 from calc.rules.windows import last_working_days
@@ -55,8 +55,8 @@ class Scale:
 class BondScore:
     """One bond's score on each day of the review, and its measures on the last."""
 
-    scores: str  # between spaces, as are the next two
-    weights: str  # the face held, in roubles
+    scores: str  # between spaces, as are the others; in brackets on a day with no data at all
+    weights: str  # the face held, in roubles; - where the face or the exchange rate is unknown
     measures: str  # - where there is no data
 
 
@@ -70,7 +70,7 @@ class RegimeScore:
     `REGIME_SWITCH_PROPOSED`.
     """
 
-    figures: ClassVar[str] = "regime portfolio_score score first " + " ".join(
+    figures: ClassVar[str] = "regime portfolio_score score first unweighed " + " ".join(
         f"{measure} {measure}_points" for measure in MEASURES
     )
     trading_days: Annotated[Span, "The trading days over which each measure is taken."]
@@ -99,7 +99,7 @@ class RegimeScore:
         days = last_working_days(case.inputs, case.on, self.review_days)
         name = f"regime/{self.trading_days}/{self.review_days}"
         work = self._work(case, days)
-        scores = case.inputs.pool(name, case.on, work).derived(portfolio_scores)
+        scores, unweighed = case.inputs.pool(name, case.on, work).derived(portfolio_scores)
         regime, _ = _regime(case)
         run = longest = 0
         for score in scores:
@@ -114,16 +114,20 @@ class RegimeScore:
         today = scores[-1] if scores else None
         figures: dict[str, Figure] = {"regime": regime, "first": days[0], "portfolio_score": today}
         comparisons = [at_most("portfolio_score", today, self.max_active_score), steady]
+        if unweighed:
+            figures["unweighed"] = unweighed
+            comparisons.append(at_most("unweighed", unweighed, 0))
 
         if own := case.inputs.calculation(name, case.security.id, case.on, work, BondScore):
             values = [None if text == "-" else Decimal(text) for text in own.measures.split()]
-            figures["score"] = score = Decimal(own.scores.split()[-1])
+            figures["score"] = score = Decimal(own.scores.split()[-1].strip("()"))
             comparisons.append(at_most("bond_score", score, self.max_active_score))
             for measure, value in zip(MEASURES, values, strict=True):
                 points, scale = self._points(measure, value), getattr(self, measure)
-                figures |= {measure: value, f"{measure}_points": points}
-                bound = scale.one if points == 1 else scale.two
-                comparisons.append(compared(measure, value, _BETTER[measure], bound))
+                figures[f"{measure}_points"] = points
+                if value != UNBOUNDED:
+                    figures[measure], bound = value, scale.one if points == 1 else scale.two
+                    comparisons.append(compared(measure, value, _BETTER[measure], bound))
             if lacking := [m for m, value in zip(MEASURES, values, strict=True) if value is None]:
                 warnings.append(message("MEASURE_MISSING", measures=", ".join(lacking)))
         return Finding(met=steady.met, comparisons=comparisons, figures=figures, warnings=warnings)
@@ -146,9 +150,9 @@ class RegimeScore:
             if not holdings or case.bond.has_matured:
                 return None
             try:
-                face = case.bond.face * case.fx_rate(security.currency or "")
+                face: Decimal | None = case.bond.face * case.fx_rate(security.currency or "")
             except Missing:
-                face = ZERO  # it cannot be weighed, and cannot be valued either
+                face = None  # it cannot be weighed, and cannot be valued either
             held = [
                 abs(next((h.quantity for h in reversed(holdings) if h.date <= day), ZERO))
                 for day in days
@@ -156,30 +160,40 @@ class RegimeScore:
             series = Series(case, days, self.trading_days, self.sources)
             measured = [series.measures(*each) for each in zip(days, held, strict=True)]
             return BondScore(
-                scores=_joined(self._score(values) for values in measured),
-                weights=_joined(rounded(quantity * face, 2) for quantity in held),
+                scores=" ".join([self._score(values) for values in measured]),
+                weights=_joined(face and rounded(quantity * face, 2) for quantity in held),
                 measures=_joined(iter(measured[-1])),
             )
 
         return work
 
-    def _score(self, values: Sequence[Decimal | None]) -> Decimal:
+    def _score(self, values: Sequence[Decimal | None]) -> str:
         score = ZERO
         for measure, value in zip(MEASURES, values, strict=True):
             score += getattr(self, measure).weight * self._points(measure, value)
-        return score
+        return f"({normal(score)})" if all(each is None for each in values) else normal(score)
 
 
 def _joined(numbers: Iterator[Decimal | None]) -> str:
-    return " ".join(["-" if number is None else normal(number) for number in numbers])
+    return " ".join([_spelled(number) for number in numbers])
 
 
-def portfolio_scores(bonds: list[Row]) -> list[Decimal | None]:
-    """For each day of the review. A day on which no bond was held has no score."""
-    scores = zip(*(map(Decimal, bond["scores"].split()) for bond in bonds), strict=True)
-    weights = zip(*(map(Decimal, bond["weights"].split()) for bond in bonds), strict=True)
+def _spelled(number: Decimal | None) -> str:
+    return "-" if number is None else normal(number) if number.is_finite() else str(number)
+
+
+def portfolio_scores(bonds: list[Row]) -> tuple[list[Decimal | None], int]:
+    """The score for each day of the review, and the number of bonds that cannot be weighed.
+
+    A day has none where no bond was held, or nothing at all is known of those that were.
+    """
+    weighed = [bond for bond in bonds if "-" not in bond["weights"]]
+    scores = zip(*(bond["scores"].split() for bond in weighed), strict=True)
+    weights = zip(*(map(Decimal, bond["weights"].split()) for bond in weighed), strict=True)
     means = []
-    for points, faces in zip(scores, weights, strict=True):
-        weighted = total_of(score * face for score, face in zip(points, faces, strict=True))
-        means.append(rounded(weighted / total_of(faces), 2) if any(faces) else None)
-    return means
+    for day in map(zip, scores, weights):
+        held = [(points, face) for points, face in day if face]
+        weighted = total_of(Decimal(points.strip("()")) * face for points, face in held)
+        known = any(not points.startswith("(") for points, _ in held)
+        means.append(rounded(weighted / total_of(face for _, face in held), 2) if known else None)
+    return means, len(bonds) - len(weighed)

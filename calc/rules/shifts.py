@@ -23,10 +23,13 @@ class ShiftBand:
     international: Annotated[Grade | None, "The lowest international rating in it."] = None
     national: Annotated[Grade | None, "The lowest national rating in it."] = None
 
-    def holds(self, case: Case) -> bool:
-        return issuer_type(case.security) in self.issuer_types or any(
-            reaches(rating, self.international, self.national)
-            for rating in case.inputs.ratings(case.security)
+    def grounds(self, case: Case) -> str | None:
+        """The issuer's type, or the rating, by which it takes a bond."""
+        if (kind := issuer_type(case.security)) in self.issuer_types:
+            return kind
+        ratings = sorted(case.inputs.ratings(case.security), key=lambda rating: rating.notch)
+        return next(
+            (r.rating for r in ratings if reaches(r, self.international, self.national)), None
         )
 
 
@@ -37,7 +40,7 @@ class YieldShift:
     Shifts add up, and none takes the yield below zero. A price with no yield behind it takes none.
     """
 
-    figures: ClassVar[str] = "basis_points shift price_before"
+    figures: ClassVar[str] = "basis_points grounds shift price_before"
     basis_points: Annotated[Amount, "The shift, where no band takes the bond."]
     bands: Annotated[tuple[ShiftBand, ...], "The first that takes the bond gives its shift."] = ()
 
@@ -45,7 +48,8 @@ class YieldShift:
         model = price.model
         if model is None:
             return Adjusted(amount=price.amount)
-        size = next((band for band in self.bands if band.holds(case)), self).basis_points
+        taking = ((band.basis_points, why) for band in self.bands if (why := band.grounds(case)))
+        size, grounds = next(taking, (self.basis_points, "other_bonds"))
         step = size / HUNDRED
         if case.is_short:
             step = -min(step, max(model.lowest_yield + model.shift, ZERO))
@@ -53,7 +57,12 @@ class YieldShift:
         return Adjusted(
             amount=price.amount + _price(after) - _price(model),
             model=after,
-            figures={"basis_points": size, "shift": step * HUNDRED, "price_before": price.amount},
+            figures={
+                "basis_points": size,
+                "grounds": grounds,
+                "shift": step * HUNDRED,
+                "price_before": price.amount,
+            },
         )
 
 

@@ -1,10 +1,10 @@
 """A security's trading days, and what was traded in a window of days."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import date, timedelta
 from decimal import Decimal
-from typing import Annotated
+from typing import Annotated, Any
 
 from attrs import frozen
 
@@ -120,10 +120,33 @@ class Thresholds:
         return doubts
 
 
-def gaps(held: set[date], expected: Sequence[date]) -> Message | None:
+@frozen(kw_only=True, slots=False)
+class Gaps:
     """Missing is not zero: the days for which the ledger has no results."""
+
+    missing: int = 0
+    expected: int | None = None
+    first_missing: date | None = None
+    last_missing: date | None = None
+
+    @staticmethod
+    def told_by(warning: Message) -> "Gaps":
+        told: Any = warning.figures
+        span = {"first_missing": told["first"], "last_missing": told["last"]}
+        return Gaps(missing=told["missing"], expected=told["expected"], **span)
+
+    def warnings(self, security: str) -> list[Message]:
+        days = {"missing": self.missing, "expected": self.expected}
+        span = {"first": self.first_missing, "last": self.last_missing}
+        warning = message("INCOMPLETE_HISTORY", instrument=security, **days, **span)
+        return [warning] if self.missing else []
+
+
+def gaps(held: Collection[date], expected: Sequence[date]) -> Gaps:
     missing = [day for day in expected if day not in held]
     if not missing:
-        return None
-    figures = {"missing": len(missing), "expected": len(expected)}
-    return message("INCOMPLETE_HISTORY", **figures, first=missing[0], last=missing[-1])
+        return Gaps()
+    first, last = missing[0], missing[-1]
+    return Gaps(
+        missing=len(missing), expected=len(expected), first_missing=first, last_missing=last
+    )

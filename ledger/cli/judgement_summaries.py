@@ -27,11 +27,19 @@ def _sets(each: JudgementView) -> str:
     return f"{each.kind} {each.value}{''.join(extras)}"
 
 
+def _status(each: JudgementView) -> str:
+    return (
+        f"withdrawn from {each.withdrawn_from}"
+        if each.decision and each.withdrawals
+        else each.status
+    )
+
+
 def history(found: Sequence[JudgementView]) -> list[str]:
     header = "Id,Status,Sets,Instrument,Portfolio,Methodology,From,To,Proposed by,Decided by"
     rows = [
         (
-            *(each.id, each.status, _sets(each), each.instrument or "the market"),
+            *(each.id, _status(each), _sets(each), each.instrument or "the market"),
             *(each.portfolio or "any", each.methodology or "any", each.first, each.last or "open"),
             *(each.proposed_by, each.decision and each.decision.by),
         )
@@ -88,11 +96,12 @@ def judgement(found: JudgementView) -> Iterator[str]:
     made_from = f", from valuation {found.valuation}" if found.valuation else ""
     yield f"Proposed by {found.proposed_by}, {found.proposed_at[:19]}Z{made_from}"
     yield from said(found.reason)
+    yield from said(found.confirmed_analogues and f"Analogues: {found.confirmed_analogues}")
     for each in found.attachments:
         yield f"    Attached: {each.name}, {each.size:,} bytes, SHA-256 {each.digest}"
     verdict = "Rejected" if found.status == "rejected" else "Approved"
-    ended = f"Withdrawn from {found.withdrawn_from}"
-    for what, signature in ((verdict, found.decision), (ended, found.withdrawal)):
+    ended = [(f"Withdrawn from {each.first}", each) for each in found.withdrawals]
+    for what, signature in ((verdict, found.decision), *ended):
         if signature:
             yield f"{what} by {signature.by}, {signature.at[:19]}Z"
             yield from said(signature.reason)

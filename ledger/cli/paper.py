@@ -81,6 +81,7 @@ _RUSSIAN = {
     "Approved by": "Утверждено:",
     "Attached": "Приложение",
     "duration": "дюрация",
+    "unadjusted": "до корректировки",
     "built in": "встроенный",
     "calculation; inputs": "расчёт; исходных блоков",
     "row": "стр.",
@@ -112,6 +113,7 @@ _ANALOGUE_COLUMNS = (
     "instrument",
     "price_date",
     "price_then",
+    "unadjusted",
     "price",
     "term_days",
     "yield",
@@ -173,7 +175,7 @@ def _step(step: TraceStep, words: Words) -> Iterator[str]:
     ]
     yield from table(rows, "<><<<", _INDENT, words(","))
     if step.analogues:
-        columns = [name for name in _ANALOGUE_COLUMNS if name in step.analogues[0]]
+        columns = [name for name in _ANALOGUE_COLUMNS if any(name in a for a in step.analogues)]
         header = [words(name.replace("_", " ")) for name in columns]
         listed = [[analogue.get(name) for name in columns] for analogue in step.analogues]
         yield from table([header, *listed], "<" + ">" * (len(columns) - 1), _INDENT)

@@ -11,6 +11,8 @@ from ledger.readers.tables import Column, Reading
 _KINDS = dict.fromkeys("12", "share") | {"D": "receipt"} | dict.fromkeys("9ABEFJ", "fund")
 _KINDS |= dict.fromkeys("34C678", "bond")
 _ISSUER_TYPES = {"3": "sovereign", "4": "subfederal", "C": "municipal"}
+# A state's ISIN does not tell which it is: Russia has bonds under XS, and Kazakhstan under RU.
+_STATES = {"RUS-": "RU", "BLR-": "BY", "Беларус": "BY", "Казахст": "KZ"}
 _figure = unless_zero(amount)
 
 _BOARD = (
@@ -93,6 +95,9 @@ def _listing(row: Row, security_type: str, as_of: str) -> Row:
         listing["kind"] = _KINDS[security_type]
     if security_type in _ISSUER_TYPES:
         listing["issuer_type"] = _ISSUER_TYPES[security_type]
+    for start, country in _STATES.items() if listing.get("issuer_type") == "sovereign" else ():
+        if listing.get("name", "").startswith(start):
+            listing["country"] = country
     if "placed" in listing:
         listing["issue_size"] = listing.pop("placed")
     # Yield runs to OFFERDATE. The buy-back price is the offer's only where the dates agree.

@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Sequence
 from decimal import Decimal
+from itertools import zip_longest
 
 from attrs import frozen
 
@@ -15,7 +16,7 @@ from ledger.services.context import Context, check_dates
 from ledger.services.valuing import LevelTotal, level_totals
 from ledger.services.views import TraceStep, trace_step
 
-_PRICE = ("steps", "")
+Key = tuple[str, str]  # a section of the trace, and a name
 
 
 @frozen(kw_only=True)
@@ -147,35 +148,59 @@ def _parting(
 ) -> Sequence[Document | None]:
     """Each side's entry of the trace at the first place where the two part.
 
-    That is a test or a step that both apply, with another outcome; else the steps that gave the
-    price; else an adjustment. What only one side tries, to no effect, is not a parting.
+    That is a step that gave either price, or one of its conditions, where both apply it with
+    another outcome; else those steps themselves; else an adjustment, or a test that lowers a level.
     """
     a, b = (
-        _turns(record, methodology) for record, methodology in zip(records, chosen, strict=True)
+        _Course(record, methodology) for record, methodology in zip(records, chosen, strict=True)
     )
-    same_price = _PRICE in a and _PRICE in b and a[_PRICE][1] == b[_PRICE][1]
-    earlier = [key for key in a if key in b and key[0] != "adjustments" and key != _PRICE]
-    applied = [key for key in {**a, **b} if key[0] == "adjustments"]
-    for key in applied if same_price else [*earlier, _PRICE]:
-        (entry_a, seen_a), (entry_b, seen_b) = (side.get(key, (None, None)) for side in (a, b))
-        if seen_a != seen_b:
-            return entry_a, entry_b
-    return [side.get(_PRICE, (None,))[0] for side in (a, b)]
+    for key, entry in a.before.items() if a.decisive != b.decisive or a.price != b.price else ():
+        other = b.before.get(key)
+        if key in a.decisive | b.decisive and other and other["outcome"] != entry["outcome"]:
+            return entry, other
+    if a.price != b.price:
+        return a.deciding, b.deciding
+    for ours, theirs in zip_longest(a.after, b.after, fillvalue=(None, None)):
+        if ours[1] != theirs[1]:
+            return ours[0], theirs[0]
+    return a.deciding, b.deciding
 
 
-def _turns(
-    record: Document, methodology: Methodology
-) -> dict[tuple[str, str], tuple[Document, object]]:
-    """The entries that can move a value, each with what it came to."""
-    result, turns = record["result"], dict[tuple[str, str], tuple[Document, object]]()
-    amounts = {each["name"]: each["amount"] for each in record["adjustments"]}
-    for entry in record["trace"]:
-        key = entry["section"], entry["name"]
-        if entry["outcome"] == "applied":
-            turns[key] = entry, amounts.get(entry["name"])
-        elif _PRICE not in turns:
-            turns[key] = entry, entry["outcome"]
+class _Course:
+    """How one record came to its value."""
+
+    def __init__(self, record: Document, methodology: Methodology) -> None:
+        self.before: dict[Key, Document] = {}
+        self.deciding: Document | None = None
+        for entry in record["trace"]:
+            self.before[entry["section"], entry["name"]] = entry
             if entry["outcome"] in ("priced", "refused"):
-                level = methodology.steps[entry["name"]].level
-                turns[_PRICE] = entry, (result.get("base_price"), result.get("method"), level)
-    return turns
+                self.deciding = entry
+                break
+        self.decisive: set[Key] = set()
+        self.price: object = None
+        self.after: list[tuple[Document | None, object]] = []
+        if self.deciding is None:
+            return
+        step, result = methodology.steps[self.deciding["name"]], record["result"]
+        self.decisive = {("steps", self.deciding["name"])}
+        self.decisive |= _asked(methodology, (*step.when, *step.unless))
+        self.price = (
+            result.get("base_price"),
+            result.get("method"),
+            result.get("reason"),
+            step.level,
+        )
+        entries = {(entry["section"], entry["name"]): entry for entry in record["trace"]}
+        for each in record["adjustments"]:
+            level = max(step.level, methodology.adjustments[each["name"]].level)
+            self.after.append((entries["adjustments", each["name"]], (each["amount"], level)))
+        for test, level in sorted(step.level_when.items()):
+            if entries.get(("tests", test), {}).get("outcome") == "met":
+                self.after.append((entries["tests", test], level))
+
+
+def _asked(methodology: Methodology, tests: Sequence[str]) -> set[Key]:
+    """Some tests, and those that they are made of."""
+    parts = (getattr(methodology.tests[name].rule, "tests", ()) for name in tests)
+    return {("tests", name) for name in tests}.union(*(_asked(methodology, p) for p in parts))

@@ -21,6 +21,7 @@ ROLES: dict[str, tuple[Permission, ...]] = {
     "approver": ("read", "propose", "approve", "manage methodologies"),
     "admin": get_args(Permission),
 }
+_INVISIBLE = dict.fromkeys((0xAD, 0x200B, 0x2060, 0xFEFF))  # as word processors leave in a text
 _MAX_SEQUENCE = 2**63 - 1
 
 
@@ -70,9 +71,12 @@ def sequence_number(identifier: str | int) -> int | None:
 
 
 def stated_reason(text: str, what: str) -> str:
-    reason = " ".join(text.split())
-    if not reason or not reason.isprintable():
-        raise LedgerError("BAD_ARGUMENT", f"Give a reason for the {what}, as plain text.")
+    reason = " ".join(text.translate(_INVISIBLE).split())
+    if not reason:
+        raise LedgerError("BAD_ARGUMENT", f"Give a reason for the {what}.")
+    if odd := [character for character in reason if not character.isprintable()]:
+        message = f"The reason must be plain text. Take out the character U+{ord(odd[0]):04X}."
+        raise LedgerError("BAD_ARGUMENT", message)
     return reason
 
 

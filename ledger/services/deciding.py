@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from ledger.errors import LedgerError
 from ledger.services.context import Context, check_dates, stated_reason
-from ledger.services.judgements import JudgementView, existing, view, views, withdrawn_from
+from ledger.services.judgements import JudgementView, existing, view, views
 from ledger.store import judgements as stored
 
 
@@ -71,7 +71,7 @@ def withdraw(
                 )
                 raise LedgerError("BAD_ARGUMENT", message)
             check_dates(first)
-            if first >= (withdrawn_from(held) or dt.date.max):
+            if first >= (held.withdrawn_from() or dt.date.max):
                 raise _settled(held)
             if first > (judgement.last or dt.date.max):
                 raise LedgerError("BAD_ARGUMENT", f"It ends on {judgement.last}, before that date.")

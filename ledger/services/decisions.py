@@ -60,7 +60,7 @@ def decision_for(
     if asked.level is not None and (asked.kind != "price" or asked.level not in (2, 3)):
         raise _bad("A level goes only with a price, and is 2 or 3.")
     value = _value(asked, security, methodology, knowledge)
-    if methodology and asked.kind in _TAKEN_BY and not _takes(methodology, asked.kind, security):
+    if methodology and asked.kind in _TAKEN_BY and not takes(methodology, asked.kind, security):
         raise _bad(
             f"{methodology.id} has no rule that would apply such a judgement ({asked.kind})."
         )
@@ -123,12 +123,14 @@ def _number(name: str, given: Number) -> Decimal:
     return Decimal(text)
 
 
-def _takes(methodology: Methodology, kind: str, security: Security | None) -> bool:
-    steps = methodology.order.get(security.kind or "", ()) if security else ()
+def takes(methodology: Methodology, kind: str, security: Security | None) -> bool:
+    names = methodology.order.get(security.kind or "", ()) if security else ()
+    steps = [methodology.steps[name] for name in names]
+    adjustments = (name for each in (*steps, methodology.always) for name in each.adjustments)
     rules = [
-        *(methodology.steps[name].rule for name in steps),
-        *(each.rule for each in methodology.adjustments.values()),
-        *(each.rule for each in methodology.tests.values()),
+        *(step.rule for step in steps),
+        *(methodology.adjustments[name].rule for name in adjustments),
+        *(test.rule for test in methodology.tests.values()),
     ]
     return any(isinstance(rule, _TAKEN_BY[kind]) for rule in rules)
 

@@ -25,6 +25,11 @@ class Signature:
 
 
 @frozen(kw_only=True)
+class Withdrawal(Signature):
+    first: dt.date
+
+
+@frozen(kw_only=True)
 class JudgementView:
     id: str
     status: str
@@ -33,6 +38,7 @@ class JudgementView:
     spread: Decimal | None
     level: int | None
     confirmed_price: Decimal | None
+    confirmed_analogues: str | None
     instrument: str | None
     portfolio: str | None
     methodology: str | None
@@ -44,7 +50,7 @@ class JudgementView:
     proposed_by: str
     proposed_at: str
     decision: Signature | None
-    withdrawal: Signature | None
+    withdrawals: Sequence[Withdrawal]
     withdrawn_from: dt.date | None
 
 
@@ -95,6 +101,7 @@ def view(held: stored.Stored) -> JudgementView:
         spread=decision.spread,
         level=decision.level,
         confirmed_price=decision.confirmed_price,
+        confirmed_analogues=decision.confirmed_analogues,
         instrument=judgement.instrument,
         portfolio=judgement.portfolio,
         methodology=judgement.methodology,
@@ -106,21 +113,27 @@ def view(held: stored.Stored) -> JudgementView:
         proposed_by=held.proposal.actor,
         proposed_at=held.proposal.time,
         decision=_signature(held.decision),
-        withdrawal=_signature(held.withdrawal),
-        withdrawn_from=withdrawn_from(held),
+        withdrawals=[
+            Withdrawal(
+                by=each.actor,
+                at=each.time,
+                reason=each.payload["reason"],
+                first=dt.date.fromisoformat(each.payload["from"]),
+            )
+            for each in held.withdrawals
+        ],
+        withdrawn_from=held.withdrawn_from(),
     )
 
 
-def withdrawn_from(held: stored.Stored) -> dt.date | None:
-    return dt.date.fromisoformat(held.withdrawal.payload["from"]) if held.withdrawal else None
-
-
 def _status(held: stored.Stored) -> str:
-    return stored.WITHDRAWN if held.withdrawal else held.status
+    return stored.WITHDRAWN if held.withdrawals else held.status
 
 
 def _is(held: stored.Stored, status: str | None) -> bool:
-    return status in (None, _status(held))
+    """One that is withdrawn from a later date is still approved for the days before."""
+    whole = (held.withdrawn_from() or dt.date.max) <= held.judgement.first
+    return status in (None, _status(held)) or (status == held.status and not whole)
 
 
 def _signature(entry: Entry | None) -> Signature | None:

@@ -12,7 +12,7 @@ from calc.knowledge.answers import Knowledge
 from calc.methodologies.methodology import Methodology
 from ledger.errors import LedgerError
 from ledger.services import methodologies
-from ledger.services.calculating import check_portfolio, knowledge_on
+from ledger.services.calculating import knowledge_on
 from ledger.services.context import Context, check_dates
 from ledger.store import log, pins
 
@@ -25,6 +25,7 @@ class Pin:
     first: dt.date
     last: dt.date | None  # the eve of the next pin
     replaced: bool  # by a later pin from the same date
+    imported: bool  # whether the ledger has positions of that portfolio
     recorded_at: str
     recorded_by: str
 
@@ -36,9 +37,7 @@ def pin(context: Context, portfolio: str, methodology: str, first: dt.date) -> P
     actor = context.actor.name
     with context.database.writing() as connection:
         chosen = methodologies.find(connection, methodology)
-        if known := knowledge_on(connection, first).portfolios():
-            check_portfolio(portfolio, known)
-        elif not portfolio.strip() or not portfolio.isprintable():
+        if not portfolio.strip() or not portfolio.isprintable():
             raise LedgerError("BAD_ARGUMENT", "Give the portfolio's name.")
         standing = pins.in_force(connection, first).get(portfolio)
         if standing and (standing.first, standing.methodology) == (first, chosen.id):
@@ -78,6 +77,7 @@ def plan(
 def _listed(connection: Connection) -> list[Pin]:
     stored = pins.every(connection)
     entries = log.read(connection, [each.seq for each in stored])
+    known = knowledge_on(connection, dt.date.max).portfolios()
     listed = []
     for each, following in zip(stored, [*stored[1:], None], strict=False):
         until = following.first if following and following.portfolio == each.portfolio else None
@@ -89,6 +89,7 @@ def _listed(connection: Connection) -> list[Pin]:
                 first=each.first,
                 last=until - dt.timedelta(1) if until and until > each.first else None,
                 replaced=until == each.first,
+                imported=each.portfolio in known,
                 recorded_at=entries[each.seq].time,
                 recorded_by=entries[each.seq].actor,
             )

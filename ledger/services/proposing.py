@@ -10,7 +10,7 @@ from sqlalchemy import Connection
 
 from calc.canonical import Document, digest_of
 from calc.facts.judgements import Decision, Judgement
-from calc.valuation import PROPOSAL
+from calc.valuation import PROPOSAL, analogues_named
 from ledger.errors import LedgerError
 from ledger.services import methodologies, queries
 from ledger.services.calculating import check_portfolio, knowledge_on
@@ -80,8 +80,8 @@ def propose(
 def confirm(
     context: Context,
     reason: str,
-    identifiers: Sequence[str | int] = (),
-    where: queries.Filter | None = None,
+    identifiers: Sequence[str | int],
+    where: queries.Filter,
     *,
     last: dt.date | None = None,
     attachments: Iterable[str | Path] = (),
@@ -91,14 +91,16 @@ def confirm(
     """
     context.require("propose")
     reason, files = stated_reason(reason, "judgement"), _read(attachments)
-    if bool(identifiers) == bool(where and where.date):
-        raise LedgerError("BAD_ARGUMENT", "Give the ids of valuations to confirm, or a date.")
+    if (where != queries.Filter()) if identifiers else where.date is None:
+        message = "Give the ids of valuations to confirm, or else a date with any other filters."
+        raise LedgerError("BAD_ARGUMENT", message)
     with context.database.writing() as connection:
-        if where and where.date:
+        if where.date:
             head = queries.checked(connection, where, None)
             waiting = valuations.awaiting(connection, where, head)
             numbers = [row.seq for row in waiting if PROPOSAL in (row.awaits or "")]
-            numbers = _without_confirmation(connection, numbers, where.date)
+            taken = _being_confirmed(connection, where.date, where.date)
+            numbers = [seq for seq in numbers if seq not in taken]
             if not numbers:
                 raise LedgerError("NOT_FOUND", "No such valuation awaits a confirmation.")
         else:
@@ -108,14 +110,23 @@ def confirm(
             log.read(connection, numbers),
         )
         proposals = [_confirming(entries[seq], standings[seq], reason, last) for seq in numbers]
+        if identifiers:
+            dates = [each.judgement.first for each in proposals]
+            taken = _being_confirmed(connection, min(dates), max(dates))
+            if twice := [seq for seq in numbers if seq in taken]:
+                message = f"Judgement {taken[twice[0]]} already confirms valuation {twice[0]}."
+                raise LedgerError("ALREADY_PROPOSED", message)
         return _record(connection, context, proposals, files)
 
 
-def _without_confirmation(connection: Connection, numbers: Sequence[int], on: dt.date) -> list[int]:
-    held = stored.every(connection, stored.PROPOSED) | stored.in_force(connection, on, on)
-    confirming = (each for each in held.values() if each.judgement.decision.kind == "confirm")
-    taken = {each.proposal.payload["valuation"] for each in confirming}
-    return [seq for seq in numbers if seq not in taken]
+def _being_confirmed(connection: Connection, first: dt.date, last: dt.date) -> dict[int, int]:
+    """Valuations with a confirmation that is proposed or in force, and that judgement's id."""
+    held = stored.every(connection, stored.PROPOSED) | stored.in_force(connection, first, last)
+    return {
+        each.proposal.payload["valuation"]: seq
+        for seq, each in held.items()
+        if each.judgement.decision.kind == "confirm"
+    }
 
 
 def _confirming(
@@ -136,12 +147,14 @@ def _confirming(
         record["position"],
     )
     check_dates(on, last)
+    priced = next(step for step in record["trace"] if step["outcome"] == "priced")
     decision = Decision(
         kind="confirm",
         reason=reason,
         value=result["step"],
         confirmed_on=on,
         confirmed_price=Decimal(result["price"]),
+        confirmed_analogues=analogues_named(priced.get("analogues", ())),
     )
     judgement = Judgement(
         decision=decision,
@@ -166,8 +179,10 @@ def _filled(scope: Scope, record: Document, kind: str) -> Scope:
     )
     if kind == "regime":
         return scope
-    portfolio = scope.portfolio or position["portfolio"]
-    return evolve(scope, instrument=position["instrument"], portfolio=portfolio)
+    if scope.portfolio not in (None, position["portfolio"]):
+        message = f"That valuation is of {position['portfolio']}. For another, give --instrument."
+        raise LedgerError("BAD_ARGUMENT", message)
+    return evolve(scope, instrument=position["instrument"], portfolio=position["portfolio"])
 
 
 def _read(paths: Iterable[str | Path]) -> list[tuple[str, bytes]]:

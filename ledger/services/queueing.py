@@ -1,19 +1,24 @@
-"""The queue: all that awaits a judgement or its approval, largest value first."""
+"""The queue: all that awaits a judgement, its approval or a new valuation, largest value first."""
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from decimal import Decimal
+from typing import TypeVar
 
-from attrs import frozen
+from attrs import evolve, frozen
+from sqlalchemy import Connection
 
 from calc.numbers import ZERO, money, total_of
-from ledger.services import queries
+from ledger.services import methodologies, queries
 from ledger.services.context import Context
-from ledger.services.judgements import withdrawn_from
+from ledger.services.decisions import takes
 from ledger.store import judgements as stored
 from ledger.store import valuations
 from ledger.store.valuations import Indexed
+
+T = TypeVar("T")
+K = TypeVar("K")
 
 PROPOSAL, APPROVAL, REVALUATION = "proposal", "approval", "revaluation"
 _SWITCH = "REGIME_SWITCH_PROPOSED"
@@ -22,57 +27,160 @@ _RECENT = dt.timedelta(31)  # how old a valuation may be, and still show what a 
 
 @frozen(kw_only=True)
 class Waiting:
-    """It awaits a proposal, a proposal's approval, or to be valued again after that approval."""
+    """It awaits a proposal, a proposal's approval, or to be valued again after a decision."""
 
     awaits: str
     about: str  # a valuation's code, such as JUDGEMENT_REQUIRED, or a judgement's kind
-    valuation: str | None
-    judgement: str | None
+    valuation: str | None = None
+    judgement: str | None = None
     date: dt.date
-    instrument: str | None  # none for the market regime
-    portfolio: str | None
+    instrument: str | None = None  # none for the market regime
+    portfolio: str | None = None
     methodology: str | None
-    fair_value: Decimal | None
+    fair_value: Decimal | None = None  # of several positions, the sum without regard to sign
     proposed_by: str | None = None
 
 
 def queue(context: Context, where: queries.Filter) -> list[Waiting]:
-    """Those with no value come last. A switch of regime is listed for the last date valued."""
+    """Those with no value come last."""
     context.require("read")
     with context.database.reading() as connection:
         head = queries.checked(connection, where, None)
         flagged = valuations.awaiting(connection, where, head)
         pending = list(stored.every(connection, stored.PROPOSED).values())
-        dates = [row.date for row in flagged]
-        approved = stored.in_force(connection, min(dates), max(dates)) if dates else {}
-        since = min((each.judgement.first for each in pending), default=dt.date.max) - _RECENT
-        securities = {each.security for each in pending if each.security}
-        held = valuations.of_securities(connection, securities, since, head)
-        last_dates = valuations.last_dates(connection) if flagged and not where.date else {}
-        named = valuations.securities_named(connection, where.instrument)
-
-    rows: dict[str | None, list[Indexed]] = defaultdict(list)
-    for row in held:
-        rows[row.security].append(row)
-    rows[None] = [
-        row
-        for row in flagged
-        if _SWITCH in (row.awaits or "") and last_dates.get(row.methodology, row.date) == row.date
-    ]
-    found = [
-        _approval(each, rows[each.security]) for each in pending if _within(each, where, named)
-    ]
-    judged = _by_security([*pending, *approved.values()])
-    found += _valuations(flagged, judged)
-    found += _switches(rows[None], judged[None])
+        outdated = list(_outdated(connection, where, head))
+        found = [
+            *_approvals(connection, where, pending, flagged, head),
+            *outdated,
+            *_proposals(flagged, pending, {each.valuation for each in outdated}),
+            *(() if where.instrument else _regimes(connection, where, pending, flagged, head)),
+        ]
     return sorted(found, key=lambda each: (each.fair_value is None, -abs(each.fair_value or ZERO)))
 
 
-def _by_security(held: Iterable[stored.Stored]) -> Mapping[str | None, list[stored.Stored]]:
-    grouped = defaultdict(list)
-    for each in held:
-        grouped[each.security].append(each)
-    return grouped
+def _proposals(
+    flagged: Sequence[Indexed], pending: Sequence[stored.Stored], outdated: set[str | None]
+) -> Iterator[Waiting]:
+    proposed = _grouped(pending, lambda each: each.security)
+    for row in flagged:
+        code = (row.awaits or "").split()[0]
+        answers = (each.judgement for each in proposed[row.security])
+        answered = any(each.covers(row.date, row.methodology, row.portfolio) for each in answers)
+        if code != _SWITCH and not answered and str(row.seq) not in outdated:
+            yield _about(row, PROPOSAL, code)
+
+
+def _approvals(
+    connection: Connection,
+    where: queries.Filter,
+    pending: Sequence[stored.Stored],
+    flagged: Sequence[Indexed],
+    head: int,
+) -> Iterator[Waiting]:
+    """Each is worth the positions that it is about, as last valued under one methodology."""
+    named = valuations.securities_named(connection, where.instrument)
+    pending = [each for each in pending if _within(each, where, named)]
+    since = min((each.judgement.first for each in pending), default=dt.date.max) - _RECENT
+    securities = {each.security for each in pending if each.security}
+    held = valuations.of_securities(connection, securities, since, head)
+    rows: dict[str | None, list[Indexed]] = _grouped(held, lambda row: row.security)
+    rows[None] = [row for row in flagged if _SWITCH in (row.awaits or "")]
+    for each in pending:
+        judgement, valuation = each.judgement, each.proposal.payload["valuation"]
+        about = [
+            row
+            for row in rows[each.security]
+            if row.date <= (judgement.last or dt.date.max)
+            and judgement.covers(judgement.first, row.methodology, row.portfolio)
+        ]
+        runs = _grouped(about, lambda row: (row.date, row.methodology))
+        worths = [
+            (day, worth) for (day, _), run in runs.items() if (worth := _worth(run)) is not None
+        ]
+        yield Waiting(
+            awaits=APPROVAL,
+            about=judgement.decision.kind,
+            valuation=valuation and str(valuation),
+            judgement=str(each.proposal.seq),
+            date=judgement.first,
+            instrument=judgement.instrument,
+            portfolio=judgement.portfolio,
+            methodology=judgement.methodology,
+            fair_value=max(worths)[1] if worths else None,
+            proposed_by=each.proposal.actor,
+        )
+
+
+def _outdated(connection: Connection, where: queries.Filter, head: int) -> Iterator[Waiting]:
+    rows = valuations.maybe_outdated(connection, where, head)
+    approved = stored.approved_about(connection, (row.security for row in rows))
+    about = _grouped(approved, lambda each: each.security)
+    for row in rows:
+        if cause := _change(about[row.security], row.date, row.methodology, row.portfolio, row.seq):
+            waiting = _about(row, REVALUATION, cause.judgement.decision.kind)
+            yield evolve(waiting, judgement=str(cause.proposal.seq))
+
+
+def _regimes(
+    connection: Connection,
+    where: queries.Filter,
+    pending: Sequence[stored.Stored],
+    flagged: Sequence[Indexed],
+    head: int,
+) -> Iterator[Waiting]:
+    """One line for the whole market. A switch is listed only for the last date valued."""
+    switching = _grouped(
+        (row for row in flagged if _SWITCH in (row.awaits or "")),
+        lambda row: (row.date, row.methodology),
+    )
+    approved = stored.approved_about(connection, [None])
+    if not switching and not approved:
+        return
+    runs = valuations.dates_valued(connection, where, head)
+    last = {run.methodology: run.date for run in runs}
+    for day, name, version, seq in runs:
+        bonds = switching.pop((day, name), [])
+        line = Waiting(
+            awaits=PROPOSAL, about=_SWITCH, date=day, methodology=name, fair_value=_worth(bonds)
+        )
+        if cause := _change(approved, day, name, None, seq):
+            if takes(methodologies.find(connection, f"{name}@{version}"), "regime", None):
+                yield evolve(
+                    line, awaits=REVALUATION, about="regime", judgement=str(cause.proposal.seq)
+                )
+        elif bonds and day == last[name]:
+            # A switch is usually decided for the days to come.
+            answers = [each for each in pending if each.security is None]
+            answers += [
+                each for each in approved if each.decided_seq > seq and not each.withdrawals
+            ]
+            scopes = (each.judgement for each in answers)
+            if not any(each.covers(max(day, each.first), name, None) for each in scopes):
+                yield evolve(line, valuation=str(bonds[0].seq))
+
+
+def _change(
+    approved: Sequence[stored.Stored],
+    on: dt.date,
+    methodology: str,
+    portfolio: str | None,
+    seq: int,
+) -> stored.Stored | None:
+    """A judgement that has come into force, or gone out of it, since an entry of the log."""
+    covering = [each for each in approved if each.judgement.covers(on, methodology, portfolio)]
+    covering.sort(key=lambda each: each.decided_seq)
+
+    def in_force(as_of: int | None) -> dict[str, stored.Stored]:
+        return {
+            each.judgement.decision.kind: each
+            for each in covering
+            if (as_of is None or each.decided_seq < as_of)
+            and on < (each.withdrawn_from(as_of) or dt.date.max)
+        }
+
+    then, now = in_force(seq), in_force(None)
+    kinds = (kind for kind in (*now, *then) if then.get(kind) is not now.get(kind))
+    return next((now.get(kind) or then[kind] for kind in kinds), None)
 
 
 def _within(held: stored.Stored, where: queries.Filter, securities: Sequence[str]) -> bool:
@@ -85,89 +193,28 @@ def _within(held: stored.Stored, where: queries.Filter, securities: Sequence[str
     )
 
 
-def _answer(row: Indexed, judgements: Sequence[stored.Stored]) -> stored.Stored | None:
-    """A judgement about the position that its valuation has not seen. A pending one comes first."""
-    for each in judgements:
-        unseen = each.decision is None or each.decision.seq > row.seq
-        standing = row.date < (withdrawn_from(each) or dt.date.max)
-        if unseen and standing and each.judgement.covers(row.date, row.methodology, row.portfolio):
-            return each
-    return None
-
-
-def _valuations(
-    flagged: Sequence[Indexed], judged: Mapping[str | None, list[stored.Stored]]
-) -> Iterator[Waiting]:
-    for row in flagged:
-        code = (row.awaits or "").split()[0]
-        answer = _answer(row, judged.get(row.security, ()))
-        if code != _SWITCH and (answer is None or answer.decision):
-            yield Waiting(
-                awaits=REVALUATION if answer else PROPOSAL,
-                about=code,
-                valuation=str(row.seq),
-                judgement=str(answer.proposal.seq) if answer else None,
-                date=row.date,
-                instrument=row.instrument,
-                portfolio=row.portfolio,
-                methodology=row.methodology,
-                fair_value=_worth([row]),
-            )
-
-
-def _switches(rows: Sequence[Indexed], regimes: Sequence[stored.Stored]) -> Iterator[Waiting]:
-    """One line for the whole market. A switch is usually decided for the days to come."""
-    for name in dict.fromkeys(row.methodology for row in rows):
-        bonds = [row for row in rows if row.methodology == name]
-        answered = any(
-            each.judgement.methodology in (None, name)
-            and (each.decision is None or each.decision.seq > max(row.seq for row in bonds))
-            for each in regimes
-        )
-        if not answered:
-            yield Waiting(
-                awaits=PROPOSAL,
-                about=_SWITCH,
-                valuation=str(bonds[0].seq),
-                judgement=None,
-                date=bonds[0].date,
-                instrument=None,
-                portfolio=None,
-                methodology=name,
-                fair_value=_worth(bonds),
-            )
-
-
-def _approval(held: stored.Stored, rows: Sequence[Indexed]) -> Waiting:
-    """It is worth the positions that it is about, as last valued under one methodology."""
-    judgement = held.judgement
-    about = [
-        row
-        for row in rows
-        if row.date <= (judgement.last or dt.date.max)
-        and judgement.covers(judgement.first, row.methodology, row.portfolio)
-    ]
-    latest = max(
-        about, key=lambda row: (row.date, row.fair_value is not None, row.seq), default=None
-    )
-    run = [
-        r for r in about if latest and (r.date, r.methodology) == (latest.date, latest.methodology)
-    ]
-    valuation = held.proposal.payload["valuation"]
+def _about(row: Indexed, awaits: str, about: str) -> Waiting:
     return Waiting(
-        awaits=APPROVAL,
-        about=judgement.decision.kind,
-        valuation=valuation and str(valuation),
-        judgement=str(held.proposal.seq),
-        date=judgement.first,
-        instrument=judgement.instrument,
-        portfolio=judgement.portfolio,
-        methodology=judgement.methodology,
-        fair_value=_worth(run),
-        proposed_by=held.proposal.actor,
+        awaits=awaits,
+        about=about,
+        valuation=str(row.seq),
+        date=row.date,
+        instrument=row.instrument,
+        portfolio=row.portfolio,
+        methodology=row.methodology,
+        fair_value=_worth([row]),
     )
 
 
 def _worth(rows: Sequence[Indexed]) -> Decimal | None:
     values = [Decimal(row.fair_value) for row in rows if row.fair_value is not None]
+    if len(values) > 1:
+        values = [value.copy_abs() for value in values]
     return Decimal(money(total_of(values))) if values else None
+
+
+def _grouped(items: Iterable[T], key: Callable[[T], K]) -> dict[K, list[T]]:
+    groups = defaultdict(list)
+    for item in items:
+        groups[key(item)].append(item)
+    return groups

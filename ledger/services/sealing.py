@@ -67,12 +67,15 @@ def _seal(
     signed = judgements.signatures(
         connection, {n for r in batch.results for n in _judgements(r[0])}
     )
+    named = _judgements_named(connection, batch, chains)
     payloads: list[Document] = []
     unchanged: list[int | None] = []
     for calculated, sources in batch.results:
         position = calculated.record["position"]
         latest = chains.pop((position["portfolio"], position["instrument"]), None)
-        if latest and latest.digest == calculated.digest and not latest.voided_seq:
+        same = latest and latest.digest == calculated.digest and not latest.voided_seq
+        # One decision made again by other people has the same digest, but not the same signatures.
+        if latest and same and named.get(latest.seq, []) == _judgements(calculated):
             unchanged.append(latest.seq)
             continue
         unchanged.append(None)
@@ -103,6 +106,19 @@ def _seal(
     valuations.mark_voided(connection, {e.payload["valuation"]: e.seq for e in voided})
     new = iter(recorded)
     return Sealed([seq or next(new).seq for seq in unchanged], recorded, len(voided))
+
+
+def _judgements_named(
+    connection: Connection, batch: Batch, chains: Mapping[tuple[str, str], valuations.Link]
+) -> dict[int, list[int]]:
+    """For each latest version whose position now relies on judgements, the ids that it names."""
+    positions = (done.record["position"] for done, _ in batch.results if done.record["judgements"])
+    links = (chains.get((each["portfolio"], each["instrument"])) for each in positions)
+    entries = log.read(connection, [link.seq for link in links if link])
+    return {
+        seq: [each["id"] for each in entry.payload["envelope"]["judgements"]]
+        for seq, entry in entries.items()
+    }
 
 
 def _judgements(calculated: Calculated) -> list[int]:

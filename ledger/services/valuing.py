@@ -80,6 +80,9 @@ def value(
     with context.database.reading() as connection:
         chosen = None if methodology is None else methodologies.find(connection, methodology)
         days = knowledge_on(connection, to).working_days(on, to) if to and to > on else [on]
+        if chosen is None and len(days) > 1:
+            for day in days:  # a missing pin refuses the span before any of it is written
+                pinning.plan(connection, knowledge_on(connection, day), portfolio)
     month = MonthsWork()
     for day in days:
         yield _run(context, day, chosen, portfolio, month, strict)
@@ -116,8 +119,13 @@ def _run(
             check_portfolio(portfolio, portfolios)
         return Run(
             date=on,
-            methodologies=[batch.methodology.id for batch in batches],
-            pins={name: m.id for m, held in plan for name, pin in (held or {}).items() if pin},
+            methodologies=[b.methodology.id for b in batches if b.results or methodology],
+            pins={
+                name: m.id
+                for m, held in plan
+                for name, pin in (held or {}).items()
+                if pin and name in portfolios
+            },
             valuations=[
                 view
                 for batch, done in zip(batches, sealed, strict=True)

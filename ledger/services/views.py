@@ -17,6 +17,7 @@ from ledger.store.valuations import Standing
 # Causes that say only that a step was meant for another case. No import would change them.
 _NOT_A_GAP = (
     "NO_MAIN_ISSUE",
+    "OWN_MARKET_SERVES",
     "NOT_BOUGHT_AT_PLACEMENT",
     "NO_ISSUE_DATE",
     "PLACED_LONG_AGO",

@@ -5,7 +5,18 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from attrs import frozen
-from sqlalchemy import ColumnElement, Connection, bindparam, insert, or_, select, update
+from sqlalchemy import (
+    ColumnCollection,
+    ColumnElement,
+    Connection,
+    bindparam,
+    exists,
+    func,
+    insert,
+    or_,
+    select,
+    update,
+)
 
 from calc.canonical import Document
 from calc.facts.judgements import Decision, Judgement
@@ -32,7 +43,15 @@ class Stored:
     status: str
     proposal: log.Entry
     decision: log.Entry | None
-    withdrawal: log.Entry | None
+    withdrawals: Sequence[log.Entry]  # each later one moves the date back
+
+    def withdrawn_from(self, as_of: int | None = None) -> dt.date | None:
+        made = [each for each in self.withdrawals if as_of is None or each.seq <= as_of]
+        return dt.date.fromisoformat(made[-1].payload["from"]) if made else None
+
+    @property
+    def decided_seq(self) -> int:
+        return self.decision.seq if self.decision else 0
 
     @property
     def security(self) -> str | None:
@@ -82,7 +101,8 @@ def decide(
 def withdraw(connection: Connection, actor: str, held: Stored, first: dt.date, reason: str) -> None:
     """One that was approved stays so for the days before."""
     seq = held.proposal.seq
-    payload = {"judgement": seq, "from": str(first), "reason": reason}
+    earlier = [each.seq for each in held.withdrawals]
+    payload = {"judgement": seq, "from": str(first), "reason": reason, "earlier": earlier}
     (entry,) = log.append(connection, "withdrawal", actor, [payload])
     status = WITHDRAWN if held.status == PROPOSED else held.status
     ended = {"status": status, "withdrawn_seq": entry.seq, "withdrawn_from": first}
@@ -109,7 +129,26 @@ def in_force(connection: Connection, first: dt.date, last: dt.date) -> dict[int,
         or_(_J.last.is_(None), _J.last >= first),
         or_(_J.withdrawn_from.is_(None), _J.withdrawn_from > first),
     )
-    return dict(sorted(found.items(), key=lambda item: item[1].decision.seq))  # type: ignore[union-attr]
+    return dict(sorted(found.items(), key=lambda item: item[1].decided_seq))
+
+
+def approved_about(connection: Connection, securities: Iterable[str | None]) -> list[Stored]:
+    """All that were ever approved. The market's security is None."""
+    named = set(securities)
+    subjects = [_J.security.in_(batch) for batch in batches(sorted(filter(None, named)))]
+    subjects += [_J.security.is_(None)] if None in named else []
+    return [each for s in subjects for each in _read(connection, _J.status == APPROVED, s).values()]
+
+
+def changed_since(valuation: ColumnCollection[str, Any]) -> ColumnElement[bool]:
+    """Whether one about a valuation's security and date was approved or withdrawn after it."""
+    return exists().where(
+        _J.security == valuation.security,
+        _J.status == APPROVED,
+        _J.first <= valuation.date,
+        or_(_J.last.is_(None), _J.last >= valuation.date),
+        func.coalesce(_J.withdrawn_seq, _J.decided_seq) > valuation.seq,
+    )
 
 
 def signatures(connection: Connection, numbers: Iterable[int]) -> dict[int, Document]:
@@ -134,13 +173,19 @@ def _read(connection: Connection, *conditions: ColumnElement[bool]) -> dict[int,
     rows: Sequence[Any] = connection.execute(query.order_by(_J.seq)).all()
     wanted = (seq for row in rows for seq in (row.seq, row.decided_seq, row.withdrawn_seq) if seq)
     entries = log.read(connection, wanted)
+    withdrawals = {
+        row.seq: [*entries[row.withdrawn_seq].payload["earlier"], row.withdrawn_seq]
+        for row in rows
+        if row.withdrawn_seq
+    }
+    entries |= log.read(connection, (seq for each in withdrawals.values() for seq in each[:-1]))
     return {
         row.seq: Stored(
             judgement=_judgement(entries[row.seq].payload),
             status=row.status,
             proposal=entries[row.seq],
             decision=entries.get(row.decided_seq),
-            withdrawal=entries.get(row.withdrawn_seq),
+            withdrawals=[entries[seq] for seq in withdrawals.get(row.seq, ())],
         )
         for row in rows
     }

@@ -123,7 +123,10 @@ class Pin(SQLModel, table=True):
 class Judgement(SQLModel, table=True):
     """A proposal, and the entries that decided and withdrew it."""
 
-    __table_args__ = (Index("judgement_by_status", "status", "last"),)
+    __table_args__ = (
+        Index("judgement_by_status", "status", "last"),
+        Index("judgement_by_security", "security", "last"),
+    )
 
     seq: int = Field(primary_key=True, sa_type=SEQUENCE, sa_column_kwargs=_NOT_GENERATED)
     security: str | None  # its ISIN, else its code

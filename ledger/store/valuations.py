@@ -11,7 +11,7 @@ from sqlalchemy import ColumnElement, Connection, bindparam, func, insert, or_, 
 from calc.canonical import Document
 from calc.facts.kinds import fold
 from calc.numbers import normal
-from ledger.store import tables
+from ledger.store import judgements, tables
 from ledger.store.database import batches
 
 _VALUATION = tables.table(tables.Valuation)
@@ -184,10 +184,24 @@ def of_securities(
     ]
 
 
-def last_dates(connection: Connection) -> dict[str, dt.date]:
-    """The last date valued under each methodology's name."""
-    query = select(_V.methodology, func.max(_V.date)).group_by(_V.methodology)
-    return {name: day for name, day in connection.execute(query)}  # noqa: C416
+def maybe_outdated(connection: Connection, where: Filter, as_of: int) -> list[Indexed]:
+    """The latest versions that are older than a decision about their security and date."""
+    return _indexed(connection, judgements.changed_since(_V), *_conditions(where, as_of))
+
+
+class Valued(NamedTuple):
+    """A date under one version of a methodology."""
+
+    date: dt.date
+    methodology: str
+    methodology_version: int
+    seq: int  # its latest valuation
+
+
+def dates_valued(connection: Connection, where: Filter, as_of: int) -> list[Valued]:
+    run = _V.date, _V.methodology, _V.methodology_version
+    query = select(*run, func.max(_V.seq)).where(*_conditions(where, as_of))
+    return [Valued(*row) for row in connection.execute(query.group_by(*run).order_by(*run))]
 
 
 def _indexed(connection: Connection, *conditions: ColumnElement[bool]) -> list[Indexed]:

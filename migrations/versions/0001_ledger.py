@@ -120,6 +120,7 @@ def _projections() -> None:
         _column("withdrawn_from", sa.Date, nullable=True),
     )
     op.create_index("judgement_by_status", "judgement", ["status", "last"])
+    op.create_index("judgement_by_security", "judgement", ["security", "last"])
     op.create_table(
         "ledger_user",
         _key("name", sa.String),

@@ -6,6 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from calc.inputs import Inputs
+from calc.knowledge.answers import Knowledge
 from calc.rules import discounted
 from tests.markets import D, Market, analogue_market, day, facts_of, value
 
@@ -119,3 +121,12 @@ def test_coupon_accrued_past_the_period_that_a_snapshot_shows_is_flagged(next_co
 )
 def test_a_reason_names_what_stood_in_the_way(market, named):
     assert named in market.value("X").reason.message
+
+
+def test_a_states_country_is_not_taken_from_its_isin(data):
+    facts = facts_of((data / "market-2024-02-15/bonds.json").read_bytes())
+    inputs = Inputs(Knowledge(facts, D), "")
+    states = [inputs.security(name) for name in Knowledge(facts, D).names.securities]
+    russian = {each.name: each.is_domestic for each in states}
+    assert (russian["RUS-42"], russian["ОФЗ 26238"], russian["BLR-27"]) == (True, True, False)
+    assert {s.is_federal_rouble_bond for s in states if s.name.startswith("Казахст")} == {False}

@@ -31,8 +31,12 @@ def faults(changes, head=HEAD):
         ("tests.trading.min_turnover = 1e999", "tests.trading.min_turnover", "a number"),
         ('tests.trading.turnover_currency = "usd"', "tests.trading.turnover_currency", "RUB"),
         ("tests.trading.clause = 3.10", "tests.trading.clause", "in quotes"),
-        ('tests.x = { rule = "has_trem", clause = "1" }', "tests.x.rule", "'has_term'?"),
-        ('tests.x = { rule = "listed", clause = "1" }', "tests.x.lookback_days", "Add it"),
+        ('tests.listed = { rule = "has_trem", clause = "1" }', "tests.listed.rule", "'has_term'?"),
+        (
+            'tests.mainly_otc = { rule = "listed", clause = "1" }',
+            "tests.mainly_otc.lookback_days",
+            "Add it",
+        ),
         ('tests.off_exchange.tests = ["off_exchange"]', "tests.off_exchange.tests", "circle"),
         ("tests.recent_close.max_age_days = 5", "tests.recent_close", "exclude each other"),
         ('steps.exchange.when = ["activ"]', "steps.exchange.when[1]", "'active'?"),
@@ -55,7 +59,16 @@ def faults(changes, head=HEAD):
         ('order.active_market = ["analogue"]', "order.active_market[1]", "quoted_price"),
         ('remove = ["order.active_market"]', "order.active_market", "List those steps"),
         ('remove = ["steps.analog"]', "remove", "'analogue'?"),
-        ('messages.OWN = "{price}"', "messages.OWN", "none to choose"),
+        ('messages.IMPAIRED = "{price}"', "messages.IMPAIRED", "none to choose"),
+        ('messages.IMPARED = "Impaired."', "messages.IMPARED", "'IMPAIRED'?"),
+        ('steps.no_input.reason = "NO_FX_RATE"', "steps.no_input.reason", "of your own"),
+        ("adjustments.model_rsk.percent = 2", "adjustments.model_rsk", "'model_risk'?"),
+        ('tests.lissted = { rule = "has_term", clause = "1" }', "tests.lissted", "'listed'?"),
+        ('always.adjustments = ["judged", "judged"]', "always.adjustments", "once"),
+        ('order.fund = ["no_input", "cost"]', "order.fund[1]", "Put it last"),
+        ('steps.exchange.unless = ["active"]', "steps.exchange.unless", "out of one"),
+        ("tests.trading.min_days = 31", "tests.trading", "more than window_days"),
+        ("steps.cost.level = 1", "steps.cost.level", "2 or 3"),
         ("engine = 2", "engine", "another release"),
         ('wording = "standard@2"', "wording", "'standard@1'?"),
         ('publication.date = "June"', "publication.date", "2024-02-15"),
@@ -81,6 +94,20 @@ def test_every_fault_is_reported_at_once_in_the_order_of_the_file():
 def test_what_is_extended_is_a_version_that_exists(base):
     (fault,) = faults("", HEAD.replace("garant-invest@1", base))
     assert (fault.line, fault.remedy) == (3, "Did you mean 'garant-invest@1'?")
+
+
+def test_an_unknown_base_hides_no_other_fault():
+    found = faults("[stepz]", 'name = "own\\n"\nversion = 0\nextends = "none@1"\n')
+    assert [fault.path for fault in found] == ["name", "version", "extends", "stepz"]
+
+
+def test_tests_cannot_nest_without_end():
+    chain = [
+        f'tests.t{n} = {{ rule = "all_of", clause = "1", tests = ["t{n + 1}"] }}'
+        for n in range(400)
+    ]
+    chain += ['tests.t400 = { rule = "has_term", clause = "1" }', 'steps.analogue.when = ["t0"]']
+    assert ["nest" in fault.cause for fault in faults("\n".join(chain))] == [True]
 
 
 def test_broken_toml_is_refused_with_its_line():
@@ -117,6 +144,7 @@ def test_the_editors_schema_takes_whole_files_and_extensions_and_finds_slips():
     assert all(valid(as_json(text)) for text in built_in_sources().values())
     assert valid(as_json(HEAD + "tests.trading.min_trades = 5"))
     assert not valid(as_json(built_in_sources()["primorye@1"].replace("review_days", "reviw_days")))
+    assert not valid(as_json(HEAD + "tests.trading.min_trade = 5"))
     assert not valid(as_json('name = "own"\nversion = 1'))
 
 

@@ -138,6 +138,70 @@ def test_the_later_approved_of_one_kind_counts_and_other_kinds_stand_beside_it(l
     ]
 
 
+def test_a_price_comes_before_a_judged_method(ledger, valued, desk, risk):
+    kinds = (("price", 50), ("method", "income"))
+    risk.approve(*(desk.propose(*each, WHY, valuation=valued["BOND"]).id for each in kinds))
+    assert bond(ledger).price == 50
+
+
+def test_one_decision_made_again_by_others_gives_a_version_that_names_them(
+    ledger, valued, desk, risk, signed_in
+):
+    first = desk.propose("price", 90, WHY, valuation=valued["BOND"])
+    risk.approve(first.id)
+    before = bond(ledger)
+    risk.withdraw(first.id, "Signed in error.", DAY)
+    signed_in("head", "approver").approve(risk.propose("price", 90, WHY, valuation=before.id).id)
+    after = bond(ledger)
+    assert (after.digest, after.judgements[0].approved_by) == (before.digest, "head")
+    assert (bond(ledger).id, ledger.judgement_queue()) == (after.id, [])
+
+
+def test_any_valuation_older_than_a_decision_about_it_awaits_revaluation(
+    ledger, valued, desk, risk
+):
+    def queue():
+        return [each.awaits for each in ledger.judgement_queue(instrument="TWIN")]
+
+    proposed = desk.propose("adjustment", 5, WHY, instrument="TWIN", first="2024-01-01")
+    for decide in (
+        lambda: risk.approve(proposed.id),
+        lambda: risk.withdraw(proposed.id, "No.", DAY),
+    ):
+        decide()
+        assert queue() == ["revaluation"]
+        ledger.value(DAY, "interprogress")
+        assert queue() == []
+    risk.withdraw(proposed.id, "Earlier still.", "2024-02-01")
+    assert queue() == []
+    (held,) = ledger.judgements(status="approved")
+    assert [each.reason for each in held.withdrawals] == ["No.", "Earlier still."]
+
+
+def test_a_long_and_a_short_position_add_up_in_the_queue(ledger, desk, write):
+    ledger.import_files(write(f"date,portfolio,instrument,quantity\n{DAY},SHORT,TWIN,-10"))
+    ledger.value(DAY, "interprogress")
+    desk.propose("price", 50, WHY, instrument="TWIN", first=DAY)
+    assert ledger.judgement_queue()[0].fair_value == 16_000  # 10 × 800, twice
+
+
+def test_a_confirmation_is_proposed_once_and_takes_no_filter_with_ids(valued, desk):
+    assert desk.confirm(valued["BOND"], reason="Pas\xadted.")[0].reason == "Pasted."
+    for options, message in (({}, "already confirms"), ({"portfolio": "X"}, "or else a date")):
+        with pytest.raises(LedgerError, match=message):
+            desk.confirm(valued["BOND"], reason=WHY, **options)
+
+
+def test_a_confirmation_over_days_holds_only_for_the_analogues_that_people_saw(
+    ledger, valued, desk, risk, tmp_path
+):
+    risk.approve(desk.confirm(valued["BOND"], reason=WHY, last="2024-02-29")[0].id)
+    assert codes(bond(ledger, "2024-02-16")) & {"JUDGEMENT_REQUIRED"} == set()
+    third = Market().zero("THIRD", 365, issuer="A").active("THIRD", 55)
+    ledger.import_files(third.write(tmp_path / "third"))
+    assert "JUDGEMENT_REQUIRED" in codes(bond(ledger, "2024-02-16"))
+
+
 def test_a_judgement_keeps_to_its_methodology(ledger, valued, desk, risk):
     risk.approve(desk.propose("price", 90, WHY, valuation=valued["BOND"]).id)
     assert bond(ledger, methodology="primorye").reason.code == "NO_PRICE"
@@ -198,17 +262,22 @@ def test_the_queue_is_largest_first_and_follows_many_proposals_to_the_end(
 def test_a_switch_of_regime_is_proposed_once_and_made_only_by_a_judgement(
     ledger, signed_in, risk, tmp_path
 ):
-    thin = Market().zero("A", 365).trade("A", 0, 80).zero("B", 365).trade("B", 0, 90).hold("A", "B")
-    ledger.import_files(thin.write(tmp_path / "market"))  # nine days with no data score 3
+    thin = Market().zero("A", 365).trade("A", -200, 80).zero("B", 365).trade("B", -200, 90)
+    ledger.import_files(thin.quiet("A").quiet("B").hold("A", "B").write(tmp_path / "market"))
     desk = signed_in("desk", "valuer")
     market = ledger.value(DAY, "primorye").valuations
     (switch,) = ledger.judgement_queue(methodology="primorye")
     assert (switch.about, switch.fair_value) == ("REGIME_SWITCH_PROPOSED", 17_000)  # 8000 + 9000
     assert {each.level for each in market} == {1}
 
+    long_ago = desk.propose("regime", "inactive", WHY, first="2020-01-01", last="2020-01-02")
+    assert switch in ledger.judgement_queue(date=DAY)
+    desk.withdraw(long_ago.id, "A slip.")
+
     proposed = desk.propose("regime", "inactive", WHY, valuation=switch.valuation)
     assert [each.awaits for each in ledger.judgement_queue(methodology="primorye")] == ["approval"]
     risk.approve(proposed.id)
+    assert [each.awaits for each in ledger.judgement_queue()] == ["revaluation"]
     after = ledger.value(DAY, "primorye").valuations[-1]
     assert (after.level, after.method, after.judgements[0].id) == (2, "average_price", proposed.id)
     assert ledger.judgement_queue(methodology="primorye") == []

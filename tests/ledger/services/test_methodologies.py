@@ -68,10 +68,12 @@ def test_a_diff_names_steps_and_parameters_and_sets_wording_apart(ledger, extend
     extend(
         'tests.active_on_exchange.min_trades = 20\nsteps.exchange.title.en = "Exchange"\n'
         'steps.cost_paid = { rule = "purchase_cost", clause = "9", level = 3 }\n'
+        'order.fund = ["cost_paid"]\n'
         'steps.otc.prefer = "source"\nremove = ["steps.otc.max_age_days"]'
     )
     found = ledger.diff_methodologies("interprogress", "own").differences
     assert [(each.path, each.change, each.wording) for each in found] == [
+        ("order.fund", "changed", False),
         ("steps.cost_paid", "added", False),
         ("steps.exchange.title.en", "changed", True),
         ("steps.otc.max_age_days", "removed", False),
@@ -108,6 +110,28 @@ def test_with_the_same_price_they_part_at_an_adjustment(ledger, valued, extend):
     twin = ledger.compare(DAY, "interprogress", "own").positions[-1]
     assert (twin.a.parts_at, twin.b.parts_at.name, twin.difference) == (None, "cut", -80)
     assert not any(each.differs for each in ledger.compare(DAY, "own", "own").positions)
+
+
+@pytest.mark.parametrize(
+    ("changes", "parting"),
+    [
+        ("adjustments.low_turnover.level = 3", ("low_turnover", "low_turnover")),
+        ("steps.thin_exchange.level_when.mainly_moex = 3", (None, "mainly_moex")),
+        (
+            'steps.thin_exchange.adjustments = ["model_risk", "low_turnover"]',
+            ("low_turnover", "model_risk"),
+        ),
+        # The test comes out otherwise too, but the step that gave no price is the cause.
+        (
+            "tests.foreign_issuer.domestic = true\nsteps.thin_exchange.max_age_days = 0",
+            ("thin_exchange", "thin_exchange"),
+        ),
+    ],
+)
+def test_the_parting_is_what_moved_the_value(ledger, valued, extend, changes, parting):
+    extend(changes, base="garant-invest@1")
+    twin = ledger.compare(DAY, "garant-invest", "own").positions[-1]
+    assert tuple(side.parts_at and side.parts_at.name for side in (twin.a, twin.b)) == parting
 
 
 def test_a_months_grade_is_worked_out_once_and_cited_by_each_day(ledger, tmp_path, monkeypatch):

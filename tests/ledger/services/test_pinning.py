@@ -49,6 +49,16 @@ def test_a_portfolio_with_no_pin_refuses_the_day(ledger, head):
     assert head() == before
 
 
+def test_a_span_is_refused_whole_until_a_later_portfolio_is_pinned(ledger, head, write):
+    ledger.pin("P", "primorye", "2024-01-01"), ledger.pin("Q", "primorye", "2024-01-01")
+    assert not ledger.pin("FUTURE", "primorye", "2025-01-01").imported
+    ledger.import_files(write(f"date,portfolio,instrument,quantity\n{DAY},NEW,TWIN,1"))
+    before = head()
+    with pytest.raises(LedgerError, match="for NEW"):
+        list(ledger.value_span("2024-02-13", DAY))
+    assert head() == before
+
+
 def test_a_date_under_two_pins_commits_whole_or_not_at_all(ledger, head, monkeypatch):
     ledger.pin("P", "interprogress", DAY), ledger.pin("Q", "primorye", DAY)
     before, seal = head(), sealing._seal
@@ -73,7 +83,7 @@ def test_a_pin_from_the_same_date_replaces_and_a_repeat_adds_nothing(ledger):
 def test_a_slip_or_the_wrong_role_pins_nothing(ledger, signed_in):
     valuer = signed_in("desk", "valuer")
     for action, message in (
-        (lambda: ledger.pin("q", "primorye", DAY), "Did you mean 'Q'"),
+        (lambda: ledger.pin(" ", "primorye", DAY), "portfolio's name"),
         (lambda: ledger.pin("Q", "primorie", DAY), "Did you mean primorye@1"),
         (lambda: valuer.pin("Q", "primorye", DAY), "may not"),
         (lambda: valuer.add_methodology("own.toml"), "may not"),
