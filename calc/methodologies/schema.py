@@ -128,7 +128,7 @@ class _Writer:
             rules = next((rules for part, rules in SECTIONS.values() if part is of), None)
             self.definitions[name] = self._part(of, rules) if rules else self._table(of)
             if of is Text:
-                self.definitions[name]["type"] = ["object", "string"]
+                self.definitions[name] |= {"type": ["object", "string"], "minLength": 1}
         return {"$ref": f"#/$defs/{name}"}
 
     def _table(self, of: type, beside: tuple[str, ...] = ()) -> Document:

@@ -69,6 +69,7 @@ def faults(changes, head=HEAD):
         ('steps.exchange.unless = ["active"]', "steps.exchange.unless", "out of one"),
         ("tests.trading.min_days = 31", "tests.trading", "more than window_days"),
         ("steps.cost.level = 1", "steps.cost.level", "2 or 3"),
+        ('publication.title = ""', "publication.title", "Give it a value"),
         ("engine = 2", "engine", "another release"),
         ('wording = "standard@2"', "wording", "'standard@1'?"),
         ('publication.date = "June"', "publication.date", "2024-02-15"),
