@@ -2,14 +2,11 @@
 
 import datetime as dt
 from decimal import Decimal
-from typing import Literal, get_args
 
 from attrs import frozen
 
-JudgementKind = Literal[
-    "confirm", "price", "rate", "analogue", "coupon", "method", "adjustment", "regime"
-]
-JUDGEMENT_KINDS: tuple[JudgementKind, ...] = get_args(JudgementKind)
+# What a judgement may set. The one other kind, "confirm", sets nothing.
+SETTING_KINDS = ("price", "rate", "analogue", "coupon", "method", "adjustment", "regime")
 ACTIVE, INACTIVE = "active", "inactive"
 REGIMES = (ACTIVE, INACTIVE)
 

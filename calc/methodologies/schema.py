@@ -1,6 +1,5 @@
 """The JSON Schema of a methodology's file, made from the annotations of the rules."""
 
-import inspect
 from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
@@ -65,8 +64,7 @@ def defaults(of: type) -> Document:
 
 
 def summary(of: type) -> str:
-    paragraphs = inspect.cleandoc(of.__doc__ or "").split("\n\n")
-    return " ".join(" ".join(paragraphs).split())
+    return " ".join((of.__doc__ or "").split())
 
 
 def for_editors() -> Document:

@@ -13,7 +13,7 @@ from calc.rules.case import Case
 from calc.rules.observations import last_session, main_boards
 from calc.rules.outcomes import Finding, at_most
 from calc.rules.parameters import Days, Span
-from calc.rules.windows import Thresholds, activity_of, gaps, last_trading_days
+from calc.rules.windows import Thresholds, activity_of, gaps_in, last_trading_days
 
 Exchange = Annotated[
     Literal["MOEX", "main"],
@@ -85,10 +85,7 @@ class TradingThresholds(Thresholds):
         on_exchange = (MOEX, FOREIGN) if self.exchange == "main" else (MOEX,)
         if not window and not security.listed and security.main_market not in on_exchange:
             return []
-        start = max(first, security.issue_date or first)
-        expected = [day for day in case.inputs.working_days(first, last) if day >= start]
-        held = {day.date for day in window if day.volume_known}
-        return gaps(held, expected).warnings(security.label)
+        return gaps_in(case, window, first, last).warnings(security.label)
 
 
 @frozen(kw_only=True)

@@ -74,17 +74,13 @@ class MainIssuePrice:
         if name is None:
             raise Missing("NO_MAIN_ISSUE")
         main, is_bond = case.inputs.security(name), case.security.kind == "bond"
-        price = None
-        if main and (main.kind == "bond") == is_bond:
-            price = case.about(main, case.on).active_price(adjusted=False)
-        if price is None:
+        of_main = case.about(main, case.on) if main and (main.kind == "bond") == is_bond else None
+        if of_main is None or (price := of_main.active_price(adjusted=False)) is None:
             raise Missing("MAIN_ISSUE_INACTIVE", main_issue=name)
-        if (
-            self.unless_own_active
-            and main
-            and (own := case.about(case.security, case.on, held=True).active_price())
+        if self.unless_own_active and (
+            own := case.about(case.security, case.on, held=True).active_price()
         ):
-            followed = case.about(main, case.on).active_price()
+            followed = of_main.active_price()
             if own.level == 1 or (followed and followed.level > 1):
                 raise Missing("OWN_MARKET_SERVES")
         ratio = ONE if is_bond else case.security.ratio or ONE

@@ -20,7 +20,7 @@ from calc.rules.windows import (
     Gaps,
     Thresholds,
     activity_of,
-    gaps,
+    gaps_in,
     last_trading_days,
     last_working_days,
 )
@@ -77,11 +77,9 @@ class Tier(Thresholds):
         window = list(inputs.trading(security, last, first))
         if first == date.min:
             first = window[-1].date if window else last
-        start = max(first, security.issue_date or first)
-        expected = [day for day in inputs.working_days(first, last) if day >= start]
-        held = {day.date for day in window if day.volume_known}
+        lacking = gaps_in(case, window, first, last)
         activity = activity_of(case, window, self.currency_asked)
-        return WindowActivity(**asdict(activity), **asdict(gaps(held, expected)), first=first)
+        return WindowActivity(**asdict(activity), **asdict(lacking), first=first)
 
 
 def _months_before(last: date, months: int) -> date:

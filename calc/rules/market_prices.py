@@ -1,6 +1,5 @@
 """Steps that take a price as it was observed."""
 
-from datetime import date
 from decimal import Decimal
 from itertools import groupby
 from typing import Annotated, ClassVar
@@ -15,9 +14,11 @@ from calc.rules.case import Case
 from calc.rules.observations import (
     QuoteSearch,
     board_price,
+    earliest,
     exchange_price,
     last_session,
     latest_market_price,
+    latest_quotes,
     main_boards,
     quoted_price,
     with_age,
@@ -94,7 +95,7 @@ class ForeignExchangePrice:
         exactly_one(self, "max_age_days", "trading_days")
 
     def price(self, case: Case) -> Price:
-        first = self._first_day(case)
+        first = earliest(case, self.max_age_days, self.trading_days)
         rows = list(main_boards(case, first, FOREIGN))
         found, basis = _busiest(rows, "close"), "close"
         if found is None and self.or_bid and (bids := [(r, r.bid) for r in rows if r.bid]):
@@ -104,11 +105,6 @@ class ForeignExchangePrice:
         row, amount = found
         seen = {"venue": row.venue, "basis": basis}
         return board_price(case, amount, row.date, row.currency, FOREIGN, **seen)
-
-    def _first_day(self, case: Case) -> date:
-        if self.trading_days is None:
-            return case.days_ago(self.max_age_days or 0)
-        return last_trading_days(case.inputs, case.security, case.on, self.trading_days)[0]
 
 
 @frozen(kw_only=True)
@@ -122,7 +118,7 @@ class QuotedPrice(QuoteSearch):
     def price(self, case: Case) -> Price:
         quotes = [
             quote
-            for quote in self.candidates(case, self.first_day(case), self.prefer)
+            for quote in latest_quotes(case, self.sources, self.first_day(case), self.prefer)
             if (quote.score or 0) >= self.min_score.get(quote.source, 0)
         ]
         price = quoted_price(case, quotes)

@@ -16,7 +16,10 @@ from calc.rules.parameters import Days, Preference, QuoteSource, Score, Sources,
 from calc.rules.windows import last_trading_days
 
 
-def earliest(case: Case, max_age_days: int | None) -> date:
+def earliest(case: Case, max_age_days: int | None, trading_days: int | None = None) -> date:
+    """The first day whose price may serve, by either kind of limit."""
+    if trading_days is not None:
+        return last_trading_days(case.inputs, case.security, case.on, trading_days)[0]
     return date.min if max_age_days is None else case.days_ago(max_age_days)
 
 
@@ -82,12 +85,7 @@ class QuoteSearch:
         one_at_most(self, "max_age_days", "trading_days")
 
     def first_day(self, case: Case) -> date:
-        if self.trading_days is None:
-            return earliest(case, self.max_age_days)
-        return last_trading_days(case.inputs, case.security, case.on, self.trading_days)[0]
-
-    def candidates(self, case: Case, first: date, prefer: Preference = "source") -> list[Quote]:
-        return latest_quotes(case, self.sources, first, prefer)
+        return earliest(case, self.max_age_days, self.trading_days)
 
 
 def latest_quotes(

@@ -11,7 +11,7 @@ from calc.facts.trading import Quote
 from calc.messages import Figures, message
 from calc.numbers import HUNDRED, ZERO, rounded
 from calc.rules.case import Case
-from calc.rules.observations import QuoteSearch, latest_score
+from calc.rules.observations import QuoteSearch, latest_quotes, latest_score
 from calc.rules.outcomes import Comparison, Finding, at_least, at_most, under
 from calc.rules.parameters import Amount, Count, Days, Months, Score, Sources, Span, exactly_one
 
@@ -32,7 +32,7 @@ class RecentQuote(QuoteSearch):
 
     def test(self, case: Case) -> Finding:
         first = self.first_day(case)
-        quotes = self.candidates(case, first)
+        quotes = latest_quotes(case, self.sources, first, "source")
         oldest = (case.on - first).days
         if not quotes:
             return Finding.all_of(at_most("quote_age", None, oldest))

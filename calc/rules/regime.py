@@ -1,6 +1,6 @@
 """The regime: one verdict on the market for all the bank's bonds, and the score that tests it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import Annotated, ClassVar
@@ -162,7 +162,7 @@ class RegimeScore:
             return BondScore(
                 scores=" ".join([self._score(values) for values in measured]),
                 weights=_joined(face and rounded(quantity * face, 2) for quantity in held),
-                measures=_joined(iter(measured[-1])),
+                measures=_joined(measured[-1]),
             )
 
         return work
@@ -174,7 +174,7 @@ class RegimeScore:
         return f"({normal(score)})" if all(each is None for each in values) else normal(score)
 
 
-def _joined(numbers: Iterator[Decimal | None]) -> str:
+def _joined(numbers: Iterable[Decimal | None]) -> str:
     return " ".join([_spelled(number) for number in numbers])
 
 

@@ -150,3 +150,10 @@ def gaps(held: Collection[date], expected: Sequence[date]) -> Gaps:
     return Gaps(
         missing=len(missing), expected=len(expected), first_missing=first, last_missing=last
     )
+
+
+def gaps_in(case: Case, window: Sequence[TradingDay], first: date, last: date) -> Gaps:
+    """The working days of a window, since the issue, that have no volume."""
+    start = max(first, case.security.issue_date or first)
+    expected = [day for day in case.inputs.working_days(first, last) if day >= start]
+    return gaps({day.date for day in window if day.volume_known}, expected)

@@ -7,11 +7,11 @@ from typing import Any
 
 import click
 
+from calc.facts.judgements import SETTING_KINDS
 from ledger.cli import judgement_summaries as summaries
 from ledger.cli.options import Day, Invocation, shared_options
 from ledger.errors import LedgerError
 
-_KINDS = ("price", "rate", "analogue", "coupon", "method", "adjustment", "regime")
 _RANGE = re.compile(r"([0-9]{1,18})-([0-9]{1,18})")
 _LONGEST_RANGE = 1_000_000
 
@@ -43,9 +43,9 @@ def judgement() -> None:
 @shared_options
 def propose(call: Invocation, valuations: tuple[str, ...], confirm: bool, **options: Any) -> None:
     """Propose a judgement, about a valuation or an instrument."""
-    values = {kind: value for kind in _KINDS if (value := options.pop(kind)) is not None}
+    values = {kind: value for kind in SETTING_KINDS if (value := options.pop(kind)) is not None}
     if len(values) + confirm != 1:
-        raise click.UsageError(f"Give one of --confirm, --{', --'.join(_KINDS)}.")
+        raise click.UsageError(f"Give one of --confirm, --{', --'.join(SETTING_KINDS)}.")
     if confirm:
         if options.pop("spread") is not None or options.pop("level") is not None:
             raise click.UsageError("--confirm takes no --spread or --level.")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import textwrap
 from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import TYPE_CHECKING, Any
@@ -11,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ledger.cli.options import Day, Invocation, invoked, language_option, shared_options
-from ledger.cli.terminal import table
+from ledger.cli.terminal import table, wrapped
 
 if TYPE_CHECKING:
     from calc.methodologies.methodology import Language
@@ -117,12 +116,6 @@ def _added(done: Added) -> list[str]:
     return [f"Added {info.id}, with the digest {info.digest}.", "`compare` shows what it changes."]
 
 
-def _wrapped(text: str, indent: str = "    ") -> list[str]:
-    return textwrap.wrap(
-        text, 100, initial_indent=indent, subsequent_indent="    ", break_on_hyphens=False
-    )
-
-
 def _plain(value: Any) -> str:
     if isinstance(value, dict):
         return "{" + ", ".join(f"{key} = {_plain(each)}" for key, each in value.items()) + "}"
@@ -134,19 +127,19 @@ def _plain(value: Any) -> str:
 def _outline(found: Outline) -> Iterator[str]:
     info = found.methodology
     yield f"{info.id} · {info.bank} · {info.published} · {_origin(info)}"
-    yield from _wrapped(info.title, "")
+    yield from wrapped(info.title, "")
     yield f"Digest {info.digest}"
     yield ""
     for kind, steps in found.order.items():
-        yield from _wrapped(f"order.{kind}: {', '.join(steps)}", "")
+        yield from wrapped(f"order.{kind}: {', '.join(steps)}", "")
     yield from (
         f"always.{kind}: {', '.join(names)}" for kind, names in found.always.items() if names
     )
     for part in found.parts:
         yield ""
         yield f"{part.section}.{part.name} · {part.title} ({part.clause}) · {part.rule}"
-        yield from _wrapped("; ".join(f"{k} = {_plain(v)}" for k, v in part.settings.items()))
-        yield from _wrapped(f"※ {part.ruling}" if part.ruling else "")
+        yield from wrapped("; ".join(f"{k} = {_plain(v)}" for k, v in part.settings.items()))
+        yield from wrapped(f"※ {part.ruling}" if part.ruling else "")
     yield ""
     yield "※ marks a ruling: a reading of a place where the document leaves a gap."
 
@@ -156,7 +149,7 @@ def _diff(found: Diff) -> Iterator[str]:
     for each in sorted(found.differences, key=lambda each: each.wording):
         before, after = _plain(each.before), _plain(each.after)
         change = {"added": f"+ {each.path}: {after}", "removed": f"- {each.path}: {before}"}
-        yield from _wrapped(change.get(each.change, f"~ {each.path}: {before} → {after}"), "")
+        yield from wrapped(change.get(each.change, f"~ {each.path}: {before} → {after}"), "")
     worded = sum(each.wording for each in found.differences)
     count = len(found.differences)
     yield (

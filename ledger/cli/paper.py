@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import textwrap
 from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from ledger.cli.terminal import figure, table
+from ledger.cli.terminal import INDENT, figure, table, wrapped
 
 if TYPE_CHECKING:
     from ledger.services.papers import Input, SourceRows, WorkingPaper
@@ -120,7 +119,6 @@ _ANALOGUE_COLUMNS = (
     "duration",
     "change",
 )
-_INDENT = "    "
 
 
 def working_paper(paper: WorkingPaper, language: str) -> Iterator[str]:
@@ -139,29 +137,23 @@ def working_paper(paper: WorkingPaper, language: str) -> Iterator[str]:
     yield ""
     yield from _result(valuation, words)
     for warning in valuation.warnings:
-        yield from _wrapped(f"{words('Warning')} {warning.code}: {warning.message}", first="")
+        yield from wrapped(f"{words('Warning')} {warning.code}: {warning.message}", first="")
     for judgement in valuation.judgements:
         yield ""
         yield from _judgement(judgement, words)
     yield ""
     yield words("Inputs")
     rows = [(words("position"), "", _sources(paper.position_sources, words))]
-    yield from table(rows + [_input(each, words) for each in paper.inputs], "<<<", _INDENT)
+    yield from table(rows + [_input(each, words) for each in paper.inputs], "<<<", INDENT)
     yield ""
     yield from _seal(valuation, words)
-
-
-def _wrapped(text: str, first: str = _INDENT) -> list[str]:
-    return textwrap.wrap(
-        text, 100, initial_indent=first, subsequent_indent=_INDENT, break_on_hyphens=False
-    )
 
 
 def _step(step: TraceStep, words: Words) -> Iterator[str]:
     yield f"{step.title} ({step.clause}): {words(_OUTCOMES[step.outcome])}"
     # A test with no figures only defines itself, and a bare "no" says all there is to say.
     if step.outcome != "missed" or step.figures:
-        yield from _wrapped(step.text)
+        yield from wrapped(step.text)
     signs = {">=": "≥", "<=": "≤"}
     rows = [
         (
@@ -173,20 +165,20 @@ def _step(step: TraceStep, words: Words) -> Iterator[str]:
         )
         for c in step.comparisons
     ]
-    yield from table(rows, "<><<<", _INDENT, words(","))
+    yield from table(rows, "<><<<", INDENT, words(","))
     if step.analogues:
         columns = [name for name in _ANALOGUE_COLUMNS if any(name in a for a in step.analogues)]
         header = [words(name.replace("_", " ")) for name in columns]
         listed = [[analogue.get(name) for name in columns] for analogue in step.analogues]
-        yield from table([header, *listed], "<" + ">" * (len(columns) - 1), _INDENT)
+        yield from table([header, *listed], "<" + ">" * (len(columns) - 1), INDENT)
     if step.ruling and step.outcome in ("priced", "applied"):
-        yield from _wrapped(f"{words('Our reading')}: {step.ruling}")
+        yield from wrapped(f"{words('Our reading')}: {step.ruling}")
 
 
 def _result(valuation: Valuation, words: Words) -> list[str]:
     if valuation.reason:
         reason = valuation.reason
-        return _wrapped(f"{words('Not valued')}, {reason.code}: {reason.message}", first="")
+        return wrapped(f"{words('Not valued')}, {reason.code}: {reason.message}", first="")
     currency = valuation.currency
     unit = words("% of face") if valuation.face else currency
     rows = [(words("Clean price"), valuation.price, unit)]
@@ -205,11 +197,11 @@ def _result(valuation: Valuation, words: Words) -> list[str]:
 
 def _judgement(used: JudgementUsed, words: Words) -> Iterator[str]:
     yield f"{words('Judgement')} {used.id} · {words(used.kind)}: {words(used.value)}"
-    yield from _wrapped(used.reason)
-    yield f"{_INDENT}{words('Proposed by')} {used.proposed_by}, {used.proposed_at[:19]}Z"
-    yield f"{_INDENT}{words('Approved by')} {used.approved_by}, {used.approved_at[:19]}Z"
-    yield from _wrapped(used.approval_note or "")
-    yield from (f"{_INDENT}{words('Attached')}: {each.name}" for each in used.attachments)
+    yield from wrapped(used.reason)
+    yield f"{INDENT}{words('Proposed by')} {used.proposed_by}, {used.proposed_at[:19]}Z"
+    yield f"{INDENT}{words('Approved by')} {used.approved_by}, {used.approved_at[:19]}Z"
+    yield from wrapped(used.approval_note or "")
+    yield from (f"{INDENT}{words('Attached')}: {each.name}" for each in used.attachments)
 
 
 def _input(block: Input, words: Words) -> tuple[str, str, str]:

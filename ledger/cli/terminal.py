@@ -2,11 +2,13 @@
 
 import re
 import sys
+import textwrap
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from typing import TypeVar
 
 T = TypeVar("T")
+INDENT = "    "
 
 # What a terminal would obey, or what would reorder a line. Users' text is to stay text.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
@@ -26,6 +28,13 @@ def figure(value: object, thousands: str = ",") -> str:
     if isinstance(value, int) and not isinstance(value, bool):
         return f"{value:,}".replace(",", thousands)
     return "—" if value is None else str(value)
+
+
+def wrapped(text: str, first: str = INDENT) -> list[str]:
+    """A paragraph whose later lines are indented. Codes and dates are not split at hyphens."""
+    return textwrap.wrap(
+        text, 100, initial_indent=first, subsequent_indent=INDENT, break_on_hyphens=False
+    )
 
 
 def table(

@@ -6,7 +6,7 @@ from decimal import Decimal
 from attrs import frozen
 
 from calc.facts.instruments import Security
-from calc.facts.judgements import JUDGEMENT_KINDS, REGIMES, Decision
+from calc.facts.judgements import REGIMES, SETTING_KINDS, Decision
 from calc.facts.kinds import fold
 from calc.inputs import Inputs
 from calc.knowledge.answers import Knowledge
@@ -51,9 +51,9 @@ class Asked:
 def decision_for(
     asked: Asked, security: Security | None, methodology: Methodology | None, knowledge: Knowledge
 ) -> Decision:
-    kinds = [kind for kind in JUDGEMENT_KINDS if kind != "confirm"]
-    if asked.kind not in kinds:
-        raise _bad(f"There is no judgement of kind {asked.kind!r}. {nearest(asked.kind, kinds)}")
+    if asked.kind not in SETTING_KINDS:
+        advice = nearest(asked.kind, SETTING_KINDS)
+        raise _bad(f"There is no judgement of kind {asked.kind!r}. {advice}")
     is_bond = security is not None and security.kind == "bond"
     if asked.spread is not None and not (asked.kind == "analogue" and is_bond):
         raise _bad("A spread goes only with a bond's analogue.")

@@ -207,8 +207,9 @@ def _record(
     proposals: Sequence[stored.Proposal],
     files: Sequence[tuple[str, bytes]],
 ) -> list[JudgementView]:
-    SOURCE_FILES.put(connection, {digest_of(content): content for _, content in files})
+    hashed = [(name, digest_of(content), content) for name, content in files]
+    SOURCE_FILES.put(connection, {digest: content for _, digest, content in hashed})
     attached = [
-        {"name": n, "digest": digest_of(content), "size": len(content)} for n, content in files
+        {"name": n, "digest": digest, "size": len(content)} for n, digest, content in hashed
     ]
     return views(connection, stored.propose(connection, context.actor.name, proposals, attached))

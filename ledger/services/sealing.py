@@ -64,25 +64,24 @@ def _seal(
     envelope: Document,
 ) -> Sealed:
     cited = _Citations()
-    signed = judgements.signatures(
-        connection, {n for r in batch.results for n in _judgements(r[0])}
-    )
+    relied_on = [_judgements(calculated) for calculated, _ in batch.results]
+    signed = judgements.signatures(connection, {number for ids in relied_on for number in ids})
     named = _judgements_named(connection, batch, chains)
     payloads: list[Document] = []
     unchanged: list[int | None] = []
-    for calculated, sources in batch.results:
+    for (calculated, sources), ids in zip(batch.results, relied_on, strict=True):
         position = calculated.record["position"]
         latest = chains.pop((position["portfolio"], position["instrument"]), None)
         same = latest and latest.digest == calculated.digest and not latest.voided_seq
         # One decision made again by other people has the same digest, but not the same signatures.
-        if latest and same and named.get(latest.seq, []) == _judgements(calculated):
+        if latest and same and named.get(latest.seq, []) == ids:
             unchanged.append(latest.seq)
             continue
         unchanged.append(None)
         own = {
             "position": sources,
             "pin": batch.pins and batch.pins[position["portfolio"]],
-            "judgements": [signed[number] for number in _judgements(calculated)],
+            "judgements": [signed[number] for number in ids],
         }
         payloads.append(
             {
