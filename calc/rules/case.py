@@ -16,7 +16,7 @@ from calc.messages import Message, Missing, message
 from calc.numbers import ONE, ZERO, rounded
 from calc.pricing.bond import Bond
 from calc.rules.outcomes import Adjusted, Finding, NotJudged, Outcome, Price, Refused
-from calc.rules.procedure import ACTIVE_MARKET, ActivityRule, Conditional, Procedure
+from calc.rules.procedure import ACTIVE_MARKET, Conditional, Procedure
 
 _FX_MAX_AGE_DAYS = 15
 _RECENT_DAYS = 30  # how far back the exchange's own face and accrued coupon are sought
@@ -164,14 +164,15 @@ class Case:
     def last_active_price(self, days: int) -> tuple[date, Price]:
         """The last day in the span on which the market was active, and that day's price."""
         steps = [self.procedure.steps[n] for n in self.procedure.order.get(ACTIVE_MARKET, ())]
-        tests = dict.fromkeys(test for step in steps for test in step.when)
         since, found = self.days_ago(days), None
-        for test in tests:
-            rule = self.procedure.tests[test].rule
-            if isinstance(rule, ActivityRule) and (day := rule.last_met(self, since)):
-                price = self.about(self.security, day).active_price(adjusted=False)
-                if price:
+        for rule in self.procedure.activity_rules(test for step in steps for test in step.when):
+            last = self.on
+            # A test that is one of several may be met on a day when the others are not.
+            while last >= since and (day := rule.last_met(self.about(self.security, last), since)):
+                if price := self.about(self.security, day).active_price(adjusted=False):
                     since, found = day, (day, price)
+                    break
+                last = day - timedelta(1)
         if found is None:
             raise Missing("NEVER_ACTIVE", days=days)
         return found

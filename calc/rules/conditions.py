@@ -19,22 +19,26 @@ def issuer_type(security: Security) -> str | None:
 
 
 @frozen
-class AnyOf:
-    """Met when any of some other tests is met."""
-
+class _Combination:
     figures: ClassVar[str] = ""
     tests: Tests
+
+    @property
+    def needs_met(self) -> tuple[str, ...]:
+        return self.tests
+
+
+@frozen
+class AnyOf(_Combination):
+    """Met when any of some other tests is met."""
 
     def test(self, case: Case) -> Finding:
         return Finding(met=any(map(case.meets, self.tests)))
 
 
 @frozen
-class AllOf:
+class AllOf(_Combination):
     """Met when all of some other tests are met."""
-
-    figures: ClassVar[str] = ""
-    tests: Tests
 
     def test(self, case: Case) -> Finding:
         return Finding(met=all(map(case.meets, self.tests)))

@@ -1,6 +1,6 @@
 """The parts of a methodology that calculate, and what each asks of its rule."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import date
 from typing import TYPE_CHECKING, Annotated, ClassVar, Protocol, runtime_checkable
 
@@ -39,6 +39,13 @@ class TestRule(Rule, Protocol):
 class ActivityRule(TestRule, Protocol):
     def last_met(self, case: "Case", since: date) -> date | None:
         """The last day, from `since` up to the case's own, on which the test was met."""
+
+
+@runtime_checkable
+class CombiningRule(TestRule, Protocol):
+    @property
+    def needs_met(self) -> tuple[str, ...]:
+        """The tests by whose being met it may be met."""
 
 
 class PriceRule(Rule, Protocol):
@@ -144,3 +151,21 @@ class Procedure:
         factory=dict
     )
     checks: Annotated[Mapping[Identifier, Check], "Checks, by name."] = field(factory=dict)
+
+    def name_of(self, rule: Rule) -> str:
+        """The name of the adjustment or check that has this very rule."""
+        parts: list[tuple[str, Adjustment | Check]] = [
+            *self.adjustments.items(),
+            *self.checks.items(),
+        ]
+        return next(name for name, part in parts if part.rule is rule)
+
+    def activity_rules(self, tests: Iterable[str]) -> list[ActivityRule]:
+        """Those among some tests, and among the tests that they combine."""
+        found: list[ActivityRule] = []
+        for rule in (self.tests[name].rule for name in dict.fromkeys(tests)):
+            if isinstance(rule, ActivityRule):
+                found.append(rule)
+            elif isinstance(rule, CombiningRule):
+                found += self.activity_rules(rule.needs_met)
+        return found

@@ -97,7 +97,7 @@ class RegimeScore:
 
     def check(self, case: Case, price: Price) -> Finding:
         days = last_working_days(case.inputs, case.on, self.review_days)
-        name = f"regime/{self.trading_days}/{self.review_days}"
+        name = f"regime/{case.procedure.name_of(self)}"
         work = self._work(case, days)
         scores, unweighed = case.inputs.pool(name, case.on, work).derived(portfolio_scores)
         regime, _ = _regime(case)

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import textwrap
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from ledger.cli.terminal import table
+from ledger.cli.terminal import table, wrapped
 
 if TYPE_CHECKING:
     from ledger.services.judgements import JudgementView
@@ -86,7 +85,7 @@ def queue(found: Sequence[Waiting]) -> Iterator[str]:
 
 def judgement(found: JudgementView) -> Iterator[str]:
     def said(text: str | None) -> list[str]:
-        return textwrap.wrap(text or "", 100, initial_indent="    ", subsequent_indent="    ")
+        return wrapped(text or "")
 
     yield f"Judgement {found.id} · {found.status} · {_sets(found)}"
     yield (

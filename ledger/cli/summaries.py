@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import shlex
-import textwrap
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from calc.numbers import total_of
-from ledger.cli.terminal import figure, table
+from ledger.cli.terminal import figure, table, wrapped
 
 if TYPE_CHECKING:
     from ledger.services.changes import Change
@@ -97,7 +96,7 @@ def run(done: Run) -> Iterator[str]:
         first, message = cases[0]
         yield f"  {code} ({len(cases):,}): {_some([case.instrument for case, _ in cases])}"
         example = f"{first.instrument}: {message}"
-        yield from textwrap.wrap(example, 100, initial_indent="    ", subsequent_indent="    ")
+        yield from wrapped(example)
 
 
 def valuations(found: Sequence[Valuation]) -> list[str]:

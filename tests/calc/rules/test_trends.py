@@ -2,6 +2,7 @@ from decimal import Decimal
 
 import pytest
 
+from calc.methodologies.loader import from_toml
 from tests.markets import D, Market, day
 
 
@@ -41,3 +42,21 @@ def test_an_index_that_stopped_long_ago_is_no_index():
     market = once_active(-60, 1900)
     market.tables["indices"].pop()
     assert "no value of IMOEX" in market.value("S").reason.message
+
+
+def test_the_last_active_day_is_found_through_combined_tests():
+    """The thresholds are met for weeks after the last trade, and the quotation for one day."""
+    own = from_toml("""
+        name = "own"
+        version = 1
+        extends = "interprogress@1"
+        tests.quoted = { rule = "exchange_quotation", clause = "1", trading_days = 2 }
+        tests.both = { rule = "all_of", clause = "1", tests = ["active_on_exchange", "quoted"] }
+        steps.exchange.when = ["both"]
+    """)
+    market = Market().share("S").active("S", 80, last=-57)  # to Tuesday 19 December
+    for offset, close in ((-57, 2000), (-56, 1), (0, 1900)):
+        market.add("indices", date=day(offset), index="IMOEX", close=close)
+    result = market.value("S", own)
+    assert result.trace["share_index"].figures["last_active_date"] == "2023-12-20"
+    assert result.price == 76  # 80 × 1900 ÷ 2000
