@@ -37,6 +37,7 @@ class Block:
     _rows: list[Row] | None
     sources: Sequence[Source] = ()
     cites: Sequence["Block"] = ()
+    pools: Sequence["Block"] = ()  # that a calculation searched; they are outside its digest
     _derived: dict[object, Any] = field(factory=dict)
 
     @classmethod

@@ -6,12 +6,14 @@ from functools import lru_cache
 from typing import Any, TypeVar
 
 from calc.blocks import ISSUER_PREFIX, Block, Evidence, Question
-from calc.facts.instruments import MOEX, Cashflow, Security
+from calc.facts.contracts import BasketPart, Collateral, Contract, Peer, Volatility
+from calc.facts.instruments import MOEX, Cashflow, Dividend, Security
 from calc.facts.issuers import Event, Financials
 from calc.facts.judgements import Decision
 from calc.facts.kinds import fold
-from calc.facts.positions import Holding
-from calc.facts.rates import FxRate, GCurveParameters, IndexLevel, Rate
+from calc.facts.loans import Assessment, Loan
+from calc.facts.positions import Holding, Position
+from calc.facts.rates import DollarRate, FxRate, GCurveParameters, IndexLevel, Rate, SpotPrice
 from calc.facts.ratings import WITHDRAWN, Rating
 from calc.facts.rows import YES, Row, from_rows, parse_date, to_row
 from calc.facts.trading import Quote, Trading, TradingDay, trading_days
@@ -19,6 +21,15 @@ from calc.facts.trading import Quote, Trading, TradingDay, trading_days
 T = TypeVar("T")
 Work = Callable[[str, "Inputs"], Any]
 """A calculation about one security. It returns an attrs instance, or None for no result."""
+
+Rows = Callable[["Inputs"], list[Row]]
+
+_HISTORIES: dict[type, str] = {
+    FxRate: "fx_history",
+    IndexLevel: "index_history",
+    SpotPrice: "spot_history",
+    Rate: "rate_history",
+}
 
 
 class Inputs:
@@ -80,8 +91,18 @@ class Inputs:
     def fx_rate(self, currency: str, on: date) -> FxRate | None:
         return self._one(FxRate, "fx", currency, str(on))
 
-    def rate(self, series: str, on: date) -> Rate | None:
-        return self._one(Rate, "rate", fold(series), str(on))
+    def dollar_rate(self, currency: str, on: date) -> DollarRate | None:
+        return self._one(DollarRate, "dollar_rate", currency, str(on))
+
+    def spot(self, commodity: str, on: date) -> SpotPrice | None:
+        return self._one(SpotPrice, "spot", fold(commodity), str(on))
+
+    def rate(self, series: str, currency: str, on: date) -> Rate | None:
+        return self._one(Rate, "rate", f"{fold(series)}/{currency}", str(on))
+
+    def history(self, fact: type[T], subject: str, first: date, last: date) -> tuple[T, ...]:
+        """A series in order of date, from what was in force on the first day."""
+        return self._all(fact, _HISTORIES[fact], fold(subject), f"{first}/{last}")
 
     def index(self, name: str, on: date) -> IndexLevel | None:
         return self._one(IndexLevel, "index", fold(name), str(on))
@@ -92,6 +113,41 @@ class Inputs:
     def money_market(self, currency: str, first: date, last: date) -> tuple[Rate, ...]:
         """The latest rate in the span for each of the currency's series that has a tenor."""
         return self._all(Rate, "money_market", currency, f"{first}/{last}")
+
+    def contract(self, security: Security) -> Contract | None:
+        return self._one(Contract, "contract", security.id)
+
+    def peers(self, underlying: str, expiry: date, first: date, last: date) -> tuple[Peer, ...]:
+        """The contracts on an underlying, and of an expiry, with results or quotes in the span."""
+        return self._all(Peer, "peer", f"{fold(underlying)}/{expiry}", f"{first}/{last}")
+
+    def basket(self, name: str) -> tuple[BasketPart, ...]:
+        return self._all(BasketPart, "basket", fold(name))
+
+    def dividends(self, security: Security) -> tuple[Dividend, ...]:
+        return self._all(Dividend, "dividend", security.id)
+
+    def volatilities(self, underlying: str, first: date, last: date) -> tuple[Volatility, ...]:
+        """The latest day's in the span, for each kind and currency."""
+        return self._all(Volatility, "volatility", underlying, f"{first}/{last}")
+
+    def book(self, counterparty: str, portfolio: str) -> tuple[Position, ...]:
+        """A portfolio's positions in contracts with one counterparty."""
+        return self._all(Position, "book", ISSUER_PREFIX + counterparty, portfolio)
+
+    def collateral(self, counterparty: str, portfolio: str) -> tuple[Collateral, ...]:
+        return self._all(Collateral, "collateral", ISSUER_PREFIX + counterparty, portfolio)
+
+    def own_ratings(self) -> tuple[Rating, ...]:
+        """Each agency's latest rating of the bank itself, which may be a withdrawal."""
+        return self._all(Rating, "own_rating", "")
+
+    def loan(self, security: Security) -> Loan | None:
+        return self._one(Loan, "loan", security.id)
+
+    def assessments(self, security: Security) -> tuple[Assessment, ...]:
+        """Oldest first."""
+        return self._all(Assessment, "assessment", security.id)
 
     def working_days(self, first: date, last: date) -> Sequence[date]:
         if last.year - first.year > 1:  # cited by the year, so that long spans share their blocks
@@ -113,26 +169,33 @@ class Inputs:
         self, name: str, security: str, on: date, work: Work, result: type[T]
     ) -> T | None:
         """Cite a shared calculation about a security, and return its result."""
-        block = self._calculate(Question(name, security, str(on)), work, self._evidence)
-        self.cited[block.question] = block
+        block = self.shared(name, security, on, _rows_of(work, security))
         return next(iter(block.facts(result)), None)
+
+    def shared(self, name: str, subject: str, on: date, work: Rows) -> Block:
+        """Cite a shared calculation. The pools that it searched count as searched here."""
+        block = self._calculate(Question(name, subject, str(on)), work, self._evidence)
+        self.cited[block.question] = block
+        self.pools.update((pool.question, pool) for pool in block.pools)
+        return block
 
     def pool(self, name: str, on: date, work: Work) -> Block:
         """Every security's result of a calculation. Searching it cites none of them."""
 
         def member(security: str, evidence: Evidence) -> Block:
-            return self._calculate(Question(name, security, str(on)), work, evidence)
+            question = Question(name, security, str(on))
+            return self._calculate(question, _rows_of(work, security), evidence)
 
         block = self._evidence.pool(Question("pool", name, str(on)), self._methodology, member)
         self.pools[block.question] = block
         return block
 
-    def _calculate(self, question: Question, work: Work, evidence: Evidence) -> Block:
+    def _calculate(self, question: Question, work: Rows, evidence: Evidence) -> Block:
         def calculate(own_evidence: Evidence) -> Block:
             own = Inputs(own_evidence, self._methodology)
-            result = work(question.subject, own)
-            rows = [] if result is None else [to_row(result)]
-            return Block.of_calculation(question, rows, self._methodology, own.cited.values())
+            block = Block.of_calculation(question, work(own), self._methodology, own.cited.values())
+            block.pools = tuple(own.pools.values())
+            return block
 
         return evidence.calculation(question, self._methodology, calculate)
 
@@ -156,6 +219,10 @@ class Inputs:
                 return
             if month <= last_month and (block := self._read(Question(kind, security.id, month))):
                 yield block
+
+
+def _rows_of(work: Work, security: str) -> Rows:
+    return lambda inputs: [] if (result := work(security, inputs)) is None else [to_row(result)]
 
 
 @lru_cache(maxsize=4096)

@@ -41,7 +41,7 @@ class Replayer:
         strict: bool = False,
     ) -> Calculated:
         (position,) = from_rows([record["position"]], Position)
-        evidence = _Cited(self, [*record["inputs"], *pools])
+        evidence = _Cited(self, record["inputs"], pools)
         on = date.fromisoformat(record["date"])
         return value_position(position, on, methodology, evidence, strict=strict)
 
@@ -49,9 +49,10 @@ class Replayer:
 class _Cited:
     """Evidence that holds only what one record, or one calculation, cited."""
 
-    def __init__(self, replayer: Replayer, digests: Sequence[str]) -> None:
+    def __init__(self, replayer: Replayer, digests: Sequence[str], pools: Sequence[str]) -> None:
         self._replayer = replayer
-        self._blocks = {block.question: block for block in map(replayer.load, digests)}
+        self._pools = pools
+        self._blocks = {block.question: block for block in map(replayer.load, (*digests, *pools))}
 
     def block(self, question: Question) -> Block | None:
         return self._blocks.get(question)
@@ -63,7 +64,8 @@ class _Cited:
         cited = self._required(question)
         repeated = self._replayer.repeated
         if cited.digest not in repeated:
-            repeated[cited.digest] = calculate(_Cited(self._replayer, cited.inputs or ()))
+            own = _Cited(self._replayer, cited.inputs or (), self._pools)
+            repeated[cited.digest] = calculate(own)
         return repeated[cited.digest]
 
     def pool(self, question: Question, method: str, member: CalculateFor) -> Block:

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
-from decimal import Decimal, localcontext
+from functools import partial
 
-from attrs import evolve, frozen
+from attrs import frozen
 
 from calc.blocks import Block, Evidence
 from calc.canonical import Document, canonical_text_json, digest_of
@@ -15,8 +15,9 @@ from calc.facts.rows import to_row
 from calc.inputs import Inputs
 from calc.messages import Figure, Figures, Message, Missing, message, spelled_figures
 from calc.methodologies.methodology import Methodology
-from calc.numbers import HUNDRED, MONEY, in_model_context, normal, rounded
+from calc.numbers import MONEY, in_model_context, normal
 from calc.rules.case import Case
+from calc.rules.choosing import adjustments_after, base_price, checks_after
 from calc.rules.outcomes import Price, Refused
 
 RECORD_FORMAT = 1
@@ -111,26 +112,18 @@ def _refusing_gaps(case: Case, *, strict: bool) -> Iterator[None]:
 
 
 def _value(case: Case, position: Position) -> tuple[Document, list[Document]]:
-    name, base = _base_price(case)
-    step, always = case.procedure.steps[name], case.procedure.always
-    case.warn(*map(message, step.warnings))
+    name, base = base_price(case)
+    case.warn(*map(message, case.procedure.steps[name].warnings))
     figures: dict[str, Figure] = {"step": name, "method": base.method, "currency": base.currency}
     fx_rate = case.fx_rate(base.currency)
-    face = accrued = None
     if case.security.kind == "bond":
         face, (accrued, basis, doubt) = case.bond.face, case.bond.accrued
         figures |= {"face": face, "accrued": accrued, "accrued_basis": basis}
         case.warn(*filter(None, [doubt]))
 
-    def worth(price: Decimal) -> Decimal:
-        with localcontext(MONEY):
-            each = price if face is None or accrued is None else price * face / HUNDRED + accrued
-            return rounded(position.quantity * each * fx_rate, 2)
-
+    worth = partial(case.worth, currency=base.currency)
     price, adjustments = base, []
-    for own_name, seen, after in case.adjustments(
-        _once(step.adjustments, always.adjustments), base
-    ):
+    for own_name, seen, after in case.adjustments(adjustments_after(case, name), base):
         adjustment = case.procedure.adjustments[own_name]
         adjustments.append(
             {
@@ -142,7 +135,7 @@ def _value(case: Case, position: Position) -> tuple[Document, list[Document]]:
             }
         )
         price = after
-    for check in _once(step.checks, always.checks):
+    for check in checks_after(case, name):
         finding = case.procedure.checks[check].rule.check(case, price)
         if finding.comparisons or finding.warnings:
             case.note("checks", check, "met" if finding.met else "missed", finding)
@@ -150,50 +143,13 @@ def _value(case: Case, position: Position) -> tuple[Document, list[Document]]:
 
     figures |= {"fx_rate": fx_rate, "base_price": base.amount, "price": price.amount}
     figures |= {"base_value": worth(base.amount), "fair_value": worth(price.amount)}
-    worse = [level for test, level in sorted(step.level_when.items()) if case.meets(test)]
-    level = max(step.level, price.level, *worse)
+    level = case.level_of(name, price)
     verdict = {"status": "valued", "level": level, "active_market": level == 1}
     return verdict | spelled_figures(figures), adjustments
 
 
 def analogues_named(analogues: Sequence[Figures]) -> str | None:
     return ", ".join(sorted(str(each["instrument"]) for each in analogues)) or None
-
-
-def _once(own: Sequence[str], common: Sequence[str]) -> Sequence[str]:
-    return [*own, *(name for name in common if name not in own)]
-
-
-def _base_price(case: Case) -> tuple[str, Price]:
-    security = case.security
-    if security.kind is None:
-        raise Missing("UNKNOWN_INSTRUMENT", instrument=security.label)
-    if security.kind not in case.procedure.order:
-        raise Missing("NOT_COVERED", kind=security.kind)
-    if security.kind == "bond" and case.bond.has_matured:
-        raise Missing("MATURED", maturity=case.bond.schedule.maturity)
-    order = case.procedure.order[security.kind]
-    if found := _by_judged_method(case, order) or case.first_price(order):
-        return found
-    raise Missing("NO_PRICE")
-
-
-def _by_judged_method(case: Case, order: Sequence[str]) -> tuple[str, Price] | None:
-    """A judgement may pick a step out of turn. It waives no condition, and gives no Level 1."""
-    method = case.decisions.get("method")
-    if method is None or method.value not in order or "price" in case.decisions:
-        return None
-    if not case.admits(case.procedure.steps[method.value]):
-        return None
-    try:
-        price = case.price_by(method.value)
-    except Refused:
-        case.rely_on(method)
-        raise
-    if price is None:
-        return None
-    case.rely_on(method)
-    return method.value, evolve(price, level=max(price.level, 2))
 
 
 def _settle_proposal(case: Case, step: str, price: Price) -> None:
@@ -211,5 +167,5 @@ def _settle_proposal(case: Case, step: str, price: Price) -> None:
         and (confirmation.confirmed_on != case.on or confirmation.confirmed_price == price.amount)
     ):
         case.rely_on(confirmation)
-    if any(decision.kind in ("confirm", "method") for decision in case.relied_on):
+    if any(case.decisions.get(kind) in case.relied_on for kind in ("confirm", "method")):
         case.warnings.remove(message(PROPOSAL))

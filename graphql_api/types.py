@@ -119,7 +119,9 @@ class Valuation:
     instrument: str = about("As the position names it.")
     isin: str | None = about("The security's ISIN.")
     name: str | None = about("The security's name.")
-    kind: str | None = about("bond, share, receipt or fund.")
+    kind: str | None = about(
+        "bond, share, receipt, fund, forward, future, fx_swap, rate_swap, option or loan."
+    )
     date: dt.date = about("The valuation date.")
     quantity: Decimal = about("Negative for a short position.")
     methodology: str = about("Such as interprogress@1.")
@@ -131,12 +133,15 @@ class Valuation:
     currency: str | None = about("The currency of the price.")
     fx_rate: Decimal | None = about("Roubles for one unit of the currency.")
     base_price: Decimal | None = about("Clean, before adjustments. Percent of face for a bond.")
-    price: Decimal | None = about("Clean, after adjustments. Percent of face for a bond.")
+    price: Decimal | None = about(
+        "Clean, after adjustments. Percent of face for a bond; a contract's is one unit's value."
+    )
     face: Decimal | None = about("Of one bond, in the currency.")
     accrued: Decimal | None = about("Of one bond, in the currency.")
     accrued_basis: str | None = about("exchange, coupon, rate, estimated or none.")
     base_value: Decimal | None = about("Roubles, before adjustments.")
     fair_value: Decimal | None = about("Roubles: exactly the base value plus the adjustments.")
+    side: str | None = about("asset or liability, by the sign of the fair value. Null at zero.")
     adjustments: list[Adjustment] = about("In the order applied.")
     judgements: list[JudgementUsed] = about("Who decided what it relied on, when and why.")
     warnings: list[Notice] = about("What a reader should know of this value.")

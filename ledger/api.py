@@ -24,6 +24,7 @@ from ledger.services import (
     replaying,
     restating,
     retracting,
+    settings,
     users,
     valuing,
 )
@@ -279,6 +280,13 @@ class Ledger:
 
     def judgement(self, judgement_id: Id) -> JudgementView:
         return judgements.show(self._context, judgement_id)
+
+    def set_own_rating(self, agency: str, rating: str, first: Day) -> list[settings.Setting]:
+        """Record the bank's own rating, which DVA takes, from a date."""
+        return settings.set_own_rating(self._context, agency, rating, _day(first))
+
+    def settings(self) -> list[settings.Setting]:
+        return settings.list_settings(self._context)
 
     def add_user(self, name: str, role: str) -> users.NewUser:
         return users.add_user(self._context, name, role)

@@ -35,7 +35,12 @@ def test_the_graphql_example_runs_on_the_demo(ledger):
 
 def test_the_readmes_working_paper_is_the_demos(cli):
     cli("demo")
-    printed = cli("--db", "demo.db", "show", 93).out.splitlines()
+    printed = cli(
+        "--db",
+        "demo.db",
+        "show",
+        re.search(r"demo.db show (\d+)", (ROOT / "README.md").read_text("utf-8"))[1],
+    ).out.splitlines()
     assert [
         line for line in examples("README.md", "text")[0].splitlines() if line not in printed
     ] == []
@@ -71,3 +76,18 @@ def test_the_walk_through_runs_as_written(cli, write, monkeypatch):
 def test_the_generated_pages_are_current(cli, command, page):
     current = cli("methodology", command).out
     assert (ROOT / "docs" / page).read_text("utf-8") == current, "run `make docs`"
+
+
+def test_the_forward_example_gives_the_figures_beside_it(cli, write):
+    (tables,) = examples("docs/contracts.md", "csv")
+    assert cli("import", *map(write, tables.split("\n\n"))).status == 0
+    value = ("value", "--date", "2024-02-15", "--methodology", "interprogress", "--format", "json")
+    (forward,) = cli(*value).json
+    amounts = [each["amount"] for each in forward["adjustments"]]
+    assert (forward["base_value"], amounts, forward["side"]) == (
+        "1196575.64",
+        ["-9681.91"],
+        "asset",
+    )
+    (command,) = examples("docs/contracts.md", "sh")
+    assert "BB-" in cli(*shlex.split(command)[1:]).out

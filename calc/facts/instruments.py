@@ -33,6 +33,7 @@ class Terms:
     main_issue: str | None = None
     ratio: Decimal | None = None
     main_market: str | None = None
+    in_index: bool | None = None
 
 
 @frozen(kw_only=True)
@@ -86,8 +87,20 @@ class Cashflow:
 
 
 @frozen(kw_only=True)
+class Dividend:
+    """Money for one share, due to whoever holds it on `date`."""
+
+    date: dt.date
+    dividend: Decimal
+    announced_on: dt.date | None = None
+
+
+@frozen(kw_only=True)
 class Security:
-    """A security on the valuation date: its terms, its listing and its issuer taken together."""
+    """A security on the valuation date: its terms, its listing and its issuer taken together.
+
+    A contract or a loan is one too, with its counterparty or borrower for an issuer.
+    """
 
     id: str  # the ISIN, or the code when no ISIN is known
     code: str | None = None
@@ -102,8 +115,10 @@ class Security:
     placement_price: Decimal | None = None
     main_issue: str | None = None
     ratio: Decimal | None = None
+    in_index: bool = False
 
     issuer: str | None = None
+    issuer_unknown: bool = False  # a counterparty that nothing else in the ledger names
     issuer_name: str | None = None
     issuer_type: str | None = None
     country: str | None = None
@@ -125,6 +140,11 @@ class Security:
     @property
     def label(self) -> str:
         return self.code or self.id
+
+    @property
+    def is_agreement(self) -> bool:
+        """Whether it is a contract or a loan."""
+        return self.kind is not None and self.kind not in KINDS
 
     @property
     def is_domestic(self) -> bool:

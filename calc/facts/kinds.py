@@ -7,12 +7,13 @@ from typing import Literal
 from attrs import frozen
 
 from calc.facts.calendar import CalendarDay
-from calc.facts.contracts import Contract
-from calc.facts.instruments import Cashflow, Issuer, Listing, Terms
+from calc.facts.contracts import BasketPart, Collateral, Contract, Volatility
+from calc.facts.instruments import Cashflow, Dividend, Issuer, Listing, Terms
 from calc.facts.issuers import Event, Financials
+from calc.facts.loans import Assessment, Loan
 from calc.facts.positions import Position
-from calc.facts.rates import FxRate, GCurveParameters, IndexLevel, Rate
-from calc.facts.ratings import Rating
+from calc.facts.rates import DollarRate, FxRate, GCurveParameters, IndexLevel, Rate, SpotPrice
+from calc.facts.ratings import OwnRating, Rating
 from calc.facts.rows import Row
 from calc.facts.trading import Quote, Trading
 
@@ -66,9 +67,19 @@ RATING = Kind("rating", Rating, "either", TIMELESS, ("date", "agency"))
 EVENT = Kind("event", Event, "either", TIMELESS, ("date", "event"))
 FINANCIALS = Kind("financials", Financials, "either", TIMELESS, ("date",))
 FX = Kind("fx", FxRate, "name", BY_YEAR, ("date",))
-RATE = Kind("rate", Rate, "nothing", BY_YEAR, ("date", "series", "tenor_days"))
+RATE = Kind("rate", Rate, "nothing", BY_YEAR, ("date", "series", "currency", "tenor_days"))
 INDEX = Kind("index", IndexLevel, "name", BY_YEAR, ("date",))
 GCURVE = Kind("gcurve", GCurveParameters, "nothing", BY_YEAR, ("date",))
 CALENDAR = Kind("calendar", CalendarDay, "nothing", TIMELESS, ("date",))
+DOLLAR_RATE = Kind("dollar_rate", DollarRate, "name", BY_YEAR, ("date",))
+SPOT = Kind("spot", SpotPrice, "name", BY_YEAR, ("date",))
+DIVIDEND = Kind("dividend", Dividend, "security", TIMELESS, ("date",))
+BASKET = Kind("basket", BasketPart, "name", TIMELESS, ("underlying",))
+_POINT = ("date", "kind", "currency", "expiry", "tenor_days", "strike")
+VOLATILITY = Kind("volatility", Volatility, "security", BY_MONTH, _POINT)
+COLLATERAL = Kind("collateral", Collateral, "issuer", BY_YEAR, ("date", "portfolio", "currency"))
+OWN_RATING = Kind("own_rating", OwnRating, "nothing", TIMELESS, ("date", "agency"))
+LOAN = Kind("loan", Loan, "security", TIMELESS, ())
+ASSESSMENT = Kind("assessment", Assessment, "security", TIMELESS, ("date",))
 
 FACT_KINDS = {kind.name: kind for kind in tuple(globals().values()) if isinstance(kind, Kind)}

@@ -1,17 +1,39 @@
-"""Exchange rates, interest rates, indices and the parameters of the G-curve."""
+"""Exchange rates, interest rates, indices, spot prices and the parameters of the G-curve."""
 
 import datetime as dt
 from decimal import Decimal
 
 from attrs import frozen
 
+from calc.facts.instruments import ROUBLE
+
+DOLLAR = "USD"
+
 
 @frozen(kw_only=True)
 class FxRate:
-    """Roubles for one unit, from `date` until the next rate."""
+    """Roubles for one unit, from `date` until the next rate. A metal's unit is a gram."""
 
     date: dt.date
     rate: Decimal
+
+
+@frozen(kw_only=True)
+class DollarRate:
+    """A currency against the dollar, whichever way round the pair is quoted."""
+
+    date: dt.date
+    rate: Decimal
+    in_dollars: bool  # dollars for one unit, rather than units for one dollar
+
+
+@frozen(kw_only=True)
+class SpotPrice:
+    """Of one unit of a commodity."""
+
+    date: dt.date
+    price: Decimal
+    currency: str
 
 
 @frozen(kw_only=True)
@@ -19,7 +41,7 @@ class Rate:
     date: dt.date
     series: str
     rate: Decimal
-    currency: str | None = None
+    currency: str = ROUBLE
     tenor_days: int | None = None
 
 

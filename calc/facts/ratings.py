@@ -49,3 +49,8 @@ class Rating:
     @property
     def notch(self) -> int:
         return AGENCIES[self.agency].notches[self.rating]
+
+
+@frozen(kw_only=True)
+class OwnRating(Rating):
+    """A rating of the bank that keeps the ledger."""

@@ -12,14 +12,15 @@ from calc.facts.instruments import MOEX
 from calc.facts.rows import Row, parse_date
 from calc.numbers import ZERO
 
-QUOTE_SOURCES = ("BGN", "BVAL", "NSD", "NCC", "CBR", "appraiser")
+QUOTE_SOURCES = ("BGN", "BVAL", "Reuters", "NSD", "NCC", "CBR", "appraiser")
 FOREIGN = "foreign"
 NEGOTIATED = "negotiated"
+_MAIN_BOARDS = ("TQ", "RFUD", "ROPD")
 
 
 def is_main_board(board: str | None) -> bool:
-    """Main order books start with TQ. A row with no board stands for all of them."""
-    return board is None or board.startswith("TQ")
+    """Those that start with TQ, and those of futures and options. No board stands for them all."""
+    return board is None or board.startswith(_MAIN_BOARDS)
 
 
 @frozen(kw_only=True)
@@ -58,6 +59,7 @@ class Quote:
     ask: Decimal | None = None
     score: Decimal | None = None
     contributors: int | None = None
+    unit_value: Decimal | None = None  # what one unit of a contract is worth to its buyer
 
 
 class TradingDay(NamedTuple):

@@ -1,7 +1,7 @@
 """What is known on a valuation date, cut into the blocks that a valuation cites."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date, timedelta
 from functools import cached_property, partial
 from itertools import chain
@@ -10,14 +10,15 @@ from operator import itemgetter
 from calc.blocks import ISSUER_PREFIX, MONTHLY, Block, Calculate, CalculateFor, Question, Source
 from calc.facts import kinds
 from calc.facts.calendar import days_between, is_working_day
-from calc.facts.instruments import ROUBLE
 from calc.facts.judgements import Judgement
 from calc.facts.kinds import FACT_KINDS, Kind, fold
 from calc.facts.rows import NO, YES, Row, to_row
 from calc.knowledge import terms
+from calc.knowledge.contracts import Contracts
 from calc.knowledge.holdings import bank_holdings
 from calc.knowledge.merging import Known, merge, needs_no_merging
 from calc.knowledge.names import Names
+from calc.knowledge.series import Series
 from calc.knowledge.statements import Nearest, Statement, Statements, nearest_day
 
 Answer = Callable[[str, str], list[Known]]
@@ -47,20 +48,32 @@ class Knowledge:
         self._settled = {} if settled is None else settled
         self._bank_holdings: dict[str, dict[str, list[Known]]] = {}
         self._months: dict[str, list[str]] = {}
+        series = Series(statements, self._merged, self._day)
         self._answers: dict[str, Answer] = {
             "security": self._security,
             "schedule": self._schedule,
-            "rating": self._ratings,
-            "rate": self._rate,
-            "money_market": self._money_market,
+            "dividend": self._dividends,
+            "rate": series.rate,
+            "rate_history": series.rate_history,
+            "money_market": series.money_market,
+            "volatility": series.volatilities,
+            "collateral": series.collateral,
+            "contract": lambda name, _: self._contracts.terms(name),
+            "peer": lambda subject, span: self._contracts.peers(subject, span),
+            "book": lambda counterparty, portfolio: self._contracts.book(counterparty, portfolio),
             "calendar": self._calendar,
             "holding": self._holding,
             "judgement": self._judged,
         }
-        for kind in (kinds.QUOTE, kinds.EVENT, kinds.FINANCIALS):
+        for kind in (kinds.QUOTE, kinds.EVENT, kinds.FINANCIALS, kinds.ASSESSMENT):
             self._answers[kind.name] = partial(self._so_far, kind)
-        for kind in (kinds.FX, kinds.INDEX, kinds.GCURVE):
-            self._answers[kind.name] = partial(self._in_force, kind)
+        for kind in (kinds.RATING, kinds.OWN_RATING):
+            self._answers[kind.name] = partial(self._ratings, kind)
+        for kind in (kinds.LOAN, kinds.BASKET):
+            self._answers[kind.name] = partial(self._merged, kind)
+        for kind in (kinds.FX, kinds.DOLLAR_RATE, kinds.INDEX, kinds.SPOT, kinds.GCURVE):
+            self._answers[kind.name] = partial(series.in_force, kind)
+            self._answers[f"{kind.name}_history"] = partial(series.history, kind)
 
     def block(self, question: Question) -> Block | None:
         if question not in self._blocks:
@@ -130,6 +143,10 @@ class Knowledge:
         return Names([self._statements], [self._listings], self.on)
 
     @cached_property
+    def _contracts(self) -> Contracts:
+        return Contracts(self._statements, self.names, self.holdings)
+
+    @cached_property
     def _holdings(self) -> Nearest:
         return self._statements.nearest(kinds.POSITION, self.on)
 
@@ -149,33 +166,12 @@ class Knowledge:
     def _so_far(self, kind: Kind, subject: str, period: str) -> list[Known]:
         return [k for k in self._merged(kind, subject, period) if k.row["date"] <= self._day]
 
-    def _latest_first(self, kind: Kind, subject: str, day: str) -> Iterator[Known]:
-        day = min(day, self._day)
-        for period in reversed(self._statements.periods(kind)):
-            if period <= day:
-                known = reversed(self._merged(kind, subject, period))
-                yield from (fact for fact in known if fact.row["date"] <= day)
+    def _dividends(self, security: str, period: str) -> list[Known]:
+        known = self._merged(kinds.DIVIDEND, security, period)
+        return [k for k in known if k.row.get("announced_on", "") <= self._day]
 
-    def _in_force(self, kind: Kind, subject: str, day: str) -> list[Known]:
-        latest = next(self._latest_first(kind, subject, day), None)
-        return [latest] if latest else []
-
-    def _rate(self, series: str, day: str) -> list[Known]:
-        rates = self._latest_first(kinds.RATE, "", day)
-        return next(([rate] for rate in rates if rate.row["series"] == series), [])
-
-    def _money_market(self, currency: str, span: str) -> list[Known]:
-        first, last = span.split("/")
-        latest: dict[tuple[str, str], Known] = {}
-        for rate in self._latest_first(kinds.RATE, "", last):
-            if rate.row["date"] < first:
-                break
-            if "tenor_days" in rate.row and rate.row.get("currency", ROUBLE) == currency:
-                latest.setdefault((rate.row["series"], rate.row["tenor_days"]), rate)
-        return [latest[key] for key in sorted(latest)]
-
-    def _ratings(self, subject: str, period: str) -> list[Known]:
-        latest = {k.row["agency"]: k for k in self._so_far(kinds.RATING, subject, period)}
+    def _ratings(self, kind: Kind, subject: str, period: str) -> list[Known]:
+        latest = {k.row["agency"]: k for k in self._so_far(kind, subject, period)}
         return [latest[agency] for agency in sorted(latest)]
 
     def _calendar(self, subject: str, span: str) -> list[Known]:
@@ -218,21 +214,38 @@ class Knowledge:
         return versions[nearest_day(versions, self._day)] if versions else []
 
     def _security(self, name: str, period: str) -> list[Known]:
-        security = self.names.security(name)
-        own = terms.from_own_terms(self._merged(kinds.TERMS, security, period), self.on)
-        listed = self._listed(security, complete="kind" in own.row and "currency" in own.row)
-        if listed is None and not own.row:
-            contracts = self._merged(kinds.CONTRACT, security, period)
-            return [Known({"id": security, "kind": k.row["type"]}, k.sources) for k in contracts]
-        listed = listed or Known({}, ())
-        row: Row = terms.combined(security, listed.row, own.row, self.on)
-        sources = (*listed.sources, *own.sources)
+        known = self._agreement(name) or self._described(self.names.security(name))
+        if known is None:
+            return []
+        row, sources = known
         if "issuer" in row:
             issuer = self.names.issuer(fold(row["issuer"]))
             details = next(iter(self._merged(kinds.ISSUER, ISSUER_PREFIX + issuer)), Known({}, ()))
             row |= terms.issuer_fields(issuer, row["issuer"], details.row)
             sources += details.sources
         return [Known(row, sources)]
+
+    def _agreement(self, name: str) -> Known | None:
+        """A contract or a loan. An import refuses one that has the name of a security."""
+        if name in self.names.contracts:
+            ((row, sources),) = self._contracts.terms(name)
+        elif name in self.names.loans:
+            ((row, sources),) = self._merged(kinds.LOAN, name)
+        else:
+            return None
+        row = terms.of_agreement(name, row)
+        if "issuer" in row and not self.names.knows_issuer(fold(row["issuer"])):
+            row["issuer_unknown"] = YES
+        return Known(row, sources)
+
+    def _described(self, security: str) -> Known | None:
+        own = terms.from_own_terms(self._merged(kinds.TERMS, security), self.on)
+        listed = self._listed(security, complete="kind" in own.row and "currency" in own.row)
+        if listed is None and not own.row:
+            return None
+        listed = listed or Known({}, ())
+        row = terms.combined(security, listed.row, own.row, self.on)
+        return Known(row, (*listed.sources, *own.sources))
 
     def _listed(self, security: str, *, complete: bool) -> Known | None:
         """The exchange's terms. A security that changed its code has a listing under each."""

@@ -8,7 +8,7 @@ from operator import lt
 from typing import NamedTuple
 
 from calc.blocks import Source
-from calc.facts.kinds import KEEPS, POSITION, SCHEDULE, TERMS, TRADING, Kind
+from calc.facts.kinds import BASKET, KEEPS, POSITION, SCHEDULE, TERMS, TRADING, Kind
 from calc.facts.rows import Row
 from calc.facts.trading import is_main_board
 from calc.knowledge.statements import Statement
@@ -33,7 +33,7 @@ def merge(kind: Kind, statements: Sequence[Statement]) -> list[Known]:
         return _trading(statements)
     if kind is TERMS:
         return _terms(statements)
-    if kind in (POSITION, SCHEDULE):
+    if kind in (POSITION, SCHEDULE, BASKET):
         return _replaced(kind, statements)
     return _corrected(kind, statements)
 
@@ -63,7 +63,7 @@ def _undated_first(statement: Statement) -> tuple[int, str]:
 
 
 def _replaced(kind: Kind, statements: Sequence[Statement]) -> list[Known]:
-    """Each import gives a whole holding or schedule. An undated one replaces those of all dates."""
+    """Each import gives a whole holding, schedule or basket. An undated one replaces all."""
     versions: dict[str, list[Known]] = {}
     for (_, as_of), group in groupby(sorted(statements, key=_undated_first), _undated_first):
         stated = _with_what_it_keeps(kind, list(group), versions.get(as_of, []))

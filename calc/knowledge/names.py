@@ -6,7 +6,7 @@ from datetime import date
 from functools import cached_property
 
 from calc.blocks import ISSUER_PREFIX
-from calc.facts.kinds import CONTRACT, ISSUER, TERMS, Kind, fold
+from calc.facts.kinds import CONTRACT, ISSUER, LOAN, TERMS, Kind, fold
 from calc.facts.rows import Row
 from calc.knowledge.merging import merge
 from calc.knowledge.statements import Nearest, Statement, Statements
@@ -30,7 +30,12 @@ class Names:
             if any("isin" in row for _, row in statements):
                 isins[name] = from_own_terms(merge(TERMS, statements), on).row["isin"]
             self._issuers_of_terms |= {fold(r["issuer"]) for _, r in statements if "issuer" in r}
-        named |= self._timeless(CONTRACT).keys()
+        self.described = frozenset(named)  # by a listing or the instruments table
+        self.contracts, self.loans = (
+            frozenset(name for layer in layers for name in layer.subjects(kind, ""))
+            for kind in (CONTRACT, LOAN)
+        )
+        named |= self.contracts | self.loans
         self._securities = {name: isins.get(name, name) for name in named | set(isins.values())}
         self._names: dict[str, set[str]] = defaultdict(set)
         for name, security in self._securities.items():
@@ -40,7 +45,7 @@ class Names:
 
     @property
     def securities(self) -> list[str]:
-        return sorted(set(self._securities.values()))
+        return sorted({self._securities[name] for name in self.described})
 
     @property
     def spellings(self) -> Collection[str]:
@@ -57,6 +62,18 @@ class Names:
 
     def knows_issuer(self, name: str) -> bool:
         return name in self._issuers
+
+    @cached_property
+    def debtors(self) -> set[str]:
+        """The counterparties and the borrowers."""
+        named = ((CONTRACT, "counterparty"), (LOAN, "borrower"))
+        return {
+            fold(row[field])
+            for kind, field in named
+            for statements in self._timeless(kind).values()
+            for _, row in statements
+            if field in row
+        }
 
     def of(self, subject: str) -> Collection[str]:
         """Every name of a security, or of an issuer given with its prefix."""

@@ -6,6 +6,7 @@ from datetime import date
 from calc.blocks import Source
 from calc.facts.instruments import MOEX, ROUBLE
 from calc.facts.kinds import fold, looks_like_isin
+from calc.facts.loans import LOAN
 from calc.facts.rows import YES, Row
 from calc.facts.trading import is_main_board
 from calc.knowledge.merging import Known
@@ -77,6 +78,14 @@ def combined(security: str, listed: Row, own: Row, on: date) -> Row:
     if row.get("main_market") == MOEX:
         del row["main_market"]
     return row
+
+
+def of_agreement(name: str, terms: Row) -> Row:
+    """What a contract or a loan has in common with a security."""
+    row: Row = {field: terms[field] for field in ("name", "currency") if field in terms}
+    if debtor := terms.get("counterparty") or terms.get("borrower"):
+        row["issuer"] = debtor
+    return row | {"id": name, "kind": terms.get("type", LOAN)}
 
 
 def issuer_fields(issuer: str, as_named: str, details: Row) -> Row:

@@ -3,13 +3,14 @@
 The document has not passed the schema, so nothing is assumed of its shape.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from difflib import get_close_matches
 
 from calc.canonical import Document
 from calc.methodologies.methodology import PLACEHOLDER, Fault
 from calc.methodologies.places import nearest
 from calc.rules import catalogue
+from calc.rules.parameters import INSTRUMENT_KINDS
 from calc.rules.procedure import ACTIVE_MARKET
 
 _DEEPEST = 12
@@ -56,12 +57,14 @@ def misnamed(document: Document, base: Document) -> Iterator[Fault]:
 def _misplaced_steps(document: Document) -> Iterator[Fault]:
     rules = {name: str(step.get("rule")) for name, step in tables_in(document, "steps").items()}
     if "order" in document and not table_in(document, "order").keys() - {ACTIVE_MARKET}:
-        yield Fault(("order",), "No kind of security has steps.", "Add `bond` or `share`.")
+        yield Fault(("order",), "No kind of instrument has steps.", "Add `bond` or `share`.")
     for kind, steps in table_in(document, "order").items():
-        barred: Sequence[str] = (
-            catalogue.NEVER_FOR_BONDS if kind == "bond" else catalogue.ONLY_FOR_BONDS
+        known = kind in INSTRUMENT_KINDS
+        barred = tuple(r for r, kinds in catalogue.PRICES.items() if known and kind not in kinds)
+        cause, remedy = (
+            f"cannot price a{'n' * (kind == 'option')} {kind}",
+            "Take it out of this list.",
         )
-        cause, remedy = f"cannot price a {kind}", "Take it out of this list."
         if kind == ACTIVE_MARKET:
             barred = tuple(catalogue.STEPS.keys() - catalogue.OBSERVING.keys())
             cause = "does not observe a price"

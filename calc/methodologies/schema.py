@@ -58,7 +58,9 @@ def parameters(of: type) -> list[Parameter]:
 
 def defaults(of: type) -> Document:
     """As a canonical document would spell them. A parameter that is off by default has none."""
-    plain: Document = {p.name: [] if p.default == () else p.default for p in parameters(of)}
+    plain: Document = {
+        p.name: [*p.default] if isinstance(p.default, tuple) else p.default for p in parameters(of)
+    }
     kinds = (bool, int, Decimal, str, list)
     return {name: spelled(value) for name, value in plain.items() if isinstance(value, kinds)}
 

@@ -47,8 +47,13 @@ class Bond:
         self.security = security
         self.on = on
         self.schedule = Schedule.on(on, security, cashflows)
+        self._cashflows = cashflows
         self._recent = recent
         self.forecast = forecast
+
+    def seen_on(self, day: date) -> "Bond":
+        """The same bond on a later day, by what is known now."""
+        return Bond(self.security, self._cashflows, day, self._recent, self.forecast)
 
     @property
     def has_matured(self) -> bool:

@@ -1,4 +1,4 @@
-"""One security on one day, as the rules see it, and the trace of what was tried."""
+"""One instrument on one day, as the rules see it, and the trace of what was tried."""
 
 from collections.abc import Iterable, Iterator
 from datetime import date, timedelta
@@ -8,14 +8,16 @@ from functools import cached_property
 from attrs import evolve
 
 from calc.canonical import Document
+from calc.facts.contracts import CONTRACT_TYPES, Contract
 from calc.facts.instruments import ROUBLE, Security
 from calc.facts.judgements import Decision
 from calc.facts.positions import Position
+from calc.facts.rates import DOLLAR
 from calc.inputs import Inputs
 from calc.messages import Message, Missing, message
-from calc.numbers import ONE, ZERO, rounded
+from calc.numbers import HUNDRED, MONEY, ONE, ZERO, rounded
 from calc.pricing.bond import Bond
-from calc.rules.outcomes import Adjusted, Finding, NotJudged, Outcome, Price, Refused
+from calc.rules.outcomes import Adjusted, Finding, NotApplicable, Outcome, Price, Refused
 from calc.rules.procedure import ACTIVE_MARKET, Conditional, Procedure
 
 _FX_MAX_AGE_DAYS = 15
@@ -51,6 +53,9 @@ class Case:
     @property
     def currency(self) -> str:
         """A price with no currency ends the valuation: a later step is no substitute for it."""
+        if self.security.currency is None and self.security.is_agreement:
+            table = "contracts" if self.contract else "loans"
+            raise Refused(message("TERMS_INCOMPLETE", table=table, column="currency"))
         if self.security.currency is None:
             raise Refused(message("NO_CURRENCY"))
         return self.security.currency
@@ -66,6 +71,15 @@ class Case:
         return Bond(self.security, self.inputs.cashflows(self.security), self.on, recent, forecast)
 
     @cached_property
+    def contract(self) -> Contract | None:
+        return self.inputs.contract(self.security) if self.security.kind in CONTRACT_TYPES else None
+
+    @property
+    def has_expired(self) -> bool:
+        """On its last day a contract is still worth what it pays."""
+        return self.contract is not None and (self.contract.expiry or date.max) < self.on
+
+    @cached_property
     def decisions(self) -> dict[str, Decision]:
         """The judgements about the position, by kind. They never reach an analogue."""
         if self.position is None:
@@ -75,7 +89,7 @@ class Case:
 
     def decision(self, kind: str) -> Decision:
         if kind not in self.decisions:
-            raise NotJudged
+            raise NotApplicable
         return self.decisions[kind]
 
     def rely_on(self, decision: Decision) -> None:
@@ -83,13 +97,26 @@ class Case:
             self.relied_on.append(decision)
 
     def fx_rate(self, currency: str) -> Decimal:
-        """The central bank's rate in force on the day."""
+        """The central bank's rate in force. A contract or a loan may go through the dollar."""
         if currency == ROUBLE:
             return ONE
-        rate = self.inputs.fx_rate(currency, self.on)
-        if rate is None or rate.date < self.days_ago(_FX_MAX_AGE_DAYS):
+        since, rate = self.days_ago(_FX_MAX_AGE_DAYS), self.inputs.fx_rate(currency, self.on)
+        if rate and rate.date >= since:
+            return rate.rate
+        cross = self.inputs.dollar_rate(currency, self.on) if self.security.is_agreement else None
+        if cross is None or cross.date < since:
             raise Missing("NO_FX_RATE", currency=currency, days=_FX_MAX_AGE_DAYS)
-        return rate.rate
+        self.warn(message("CROSS_RATE", currency=currency, rate_date=cross.date))
+        dollar = self.fx_rate(DOLLAR)
+        return rounded(dollar * cross.rate if cross.in_dollars else dollar / cross.rate, 12)
+
+    def worth(self, price: Decimal, currency: str) -> Decimal:
+        """The position in roubles, at a clean price."""
+        quantity, rate = self.position.quantity if self.position else ONE, self.fx_rate(currency)
+        if self.security.kind == "bond":
+            face, accrued = self.bond.face, self.bond.accrued.amount
+            price = MONEY.add(MONEY.divide(MONEY.multiply(price, face), HUNDRED), accrued)
+        return rounded(MONEY.multiply(MONEY.multiply(quantity, price), rate), 2)
 
     def finding(self, test: str) -> Finding:
         """Apply one of the methodology's tests, once."""
@@ -114,7 +141,7 @@ class Case:
     def price_by(self, step: str) -> Price | None:
         try:
             price = self.procedure.steps[step].rule.price(self)
-        except NotJudged:
+        except NotApplicable:
             return None
         except Missing as missing:
             self.note("steps", step, "skipped", missing.cause)
@@ -122,8 +149,15 @@ class Case:
         except Refused as refusal:
             self.note("steps", step, "refused", refusal.reason)
             raise
+        if self.security.is_agreement:
+            price = evolve(price, amount=rounded(price.amount, self._decimals))
         self.note("steps", step, "priced", price)
         return price
+
+    def level_of(self, step: str, price: Price) -> int:
+        part = self.procedure.steps[step]
+        worse = [level for test, level in sorted(part.level_when.items()) if self.meets(test)]
+        return max(part.level, price.level, *worse)
 
     def adjustments(
         self, names: Iterable[str], price: Price
@@ -135,9 +169,9 @@ class Case:
                 continue
             try:
                 adjusted = adjustment.rule.adjust(self, price)
-            except NotJudged:
+            except NotApplicable:
                 continue
-            amount = max(rounded(adjusted.amount, 6), ZERO)
+            amount = self._floored(rounded(adjusted.amount, self._decimals), price.amount)
             hurts = amount > price.amount if self.is_short else amount < price.amount
             due = hurts and adjusted.amount != price.amount
             self.note("adjustments", name, "applied" if due else "not_due", adjusted)
@@ -149,6 +183,28 @@ class Case:
                 )
                 yield name, adjusted, price
 
+    def adjusted(self, names: Iterable[str], price: Price) -> Price:
+        return [price, *(after for _, _, after in self.adjustments(names, price))][-1]
+
+    @property
+    def _decimals(self) -> int:
+        """Of a price. A contract's has so many that rounding it moves no kopeck of the value."""
+        if self.position is None or not self.security.is_agreement:
+            return 6
+        return 6 + max(self.position.quantity.adjusted(), 0)
+
+    def _floored(self, after: Decimal, before: Decimal) -> Decimal:
+        """A price stops at zero. A contract that can be a debt does so only where that is asked."""
+        if self.contract is None:
+            return max(after, ZERO)
+        side = -1 if self.is_short else 1
+        is_right = self.contract.type == "option"
+        stops = is_right or self.procedure.conventions.assets_stop_at_zero
+        if stops and side * before >= 0 > side * after and not (is_right and self.is_short):
+            self.warn(message("STOPPED_AT_ZERO"))
+            return ZERO
+        return after
+
     def active_price(self, *, adjusted: bool = True) -> Price | None:
         """The price on an active market, if the security has one on the day."""
         try:
@@ -158,8 +214,7 @@ class Case:
         if found is None:
             return None
         step, price = found
-        names = self.procedure.steps[step].adjustments if adjusted else ()
-        return [price, *(after for _, _, after in self.adjustments(names, price))][-1]
+        return self.adjusted(self.procedure.steps[step].adjustments if adjusted else (), price)
 
     def last_active_price(self, days: int) -> tuple[date, Price]:
         """The last day in the span on which the market was active, and that day's price."""

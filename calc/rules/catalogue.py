@@ -4,8 +4,11 @@ A released rule never changes its results. A fix is a new class under a new name
 `net_assets@2`, and the old one stays for the records that used it.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
+from calc.facts.contracts import CONTRACT_TYPES
+from calc.facts.instruments import KINDS
+from calc.facts.loans import LOAN
 from calc.rules import (
     activity,
     analogues,
@@ -17,6 +20,7 @@ from calc.rules import (
     issues,
     judged,
     liquidity,
+    loans,
     market_prices,
     nearest,
     procedure,
@@ -27,6 +31,9 @@ from calc.rules import (
     trends,
     verdicts,
 )
+from calc.rules.contracts import credit, exchange, forwards, options, rate_swaps, terms, twins
+from calc.rules.contracts.shifts import InputShift
+from calc.rules.parameters import INSTRUMENT_KINDS
 from calc.rules.procedure import AdjustmentRule, CheckRule, PriceRule, Rule, TestRule
 
 TESTS: dict[str, type[TestRule]] = {
@@ -46,6 +53,10 @@ TESTS: dict[str, type[TestRule]] = {
     "has_term": conditions.HasTerm,
     "held_as": conditions.HeldAs,
     "bought_this_month": conditions.BoughtThisMonth,
+    "exchange_contract": exchange.ExchangeContract,
+    "contract_trades": exchange.ContractTrades,
+    "contract_is": terms.ContractIs,
+    "raised_credit_risk": loans.RaisedCreditRisk,
     "any_of": conditions.AnyOf,
     "all_of": conditions.AllOf,
     "none_of": conditions.NoneOf,
@@ -73,6 +84,13 @@ STEPS: dict[str, type[PriceRule]] = OBSERVING | {
     "rate_plus_default_probability": discounted.RatePlusDefaultProbability,
     "net_assets": costs.NetAssets,
     "purchase_cost": costs.PurchaseCost,
+    "settlement_price": exchange.SettlementPrice,
+    "twin_price": twins.TwinPrice,
+    "forward": forwards.Forward,
+    "currency_swap": forwards.CurrencySwap,
+    "rate_swap": rate_swaps.RateSwap,
+    "option": options.Option,
+    "loan_flows": loans.LoanFlows,
     "judged_price": judged.JudgedPrice,
     "judged_analogue": judged.JudgedAnalogue,
     "judged_rate": judged.JudgedRate,
@@ -86,6 +104,9 @@ ADJUSTMENTS: dict[str, type[AdjustmentRule]] = {
     "score_haircut": haircuts.ScoreHaircut,
     "liquidity_tiers": liquidity.LiquidityTiers,
     "yield_shift": shifts.YieldShift,
+    "input_shift": InputShift,
+    "counterparty_credit": credit.CounterpartyCredit,
+    "expected_credit_loss": loans.ExpectedCreditLoss,
     "market_price_cap": prudence.MarketPriceCap,
     "judged_adjustment": judged.JudgedAdjustment,
 }
@@ -103,14 +124,22 @@ SECTIONS: dict[str, tuple[type, Mapping[str, type[Rule]]]] = {
     "checks": (procedure.Check, CHECKS),
 }
 
-ONLY_FOR_BONDS = (
-    "offer_price",
-    "nearest_bond",
-    "bond_analogues",
-    "risk_free_curve",
-    "rate_plus_default_probability",
-)
-NEVER_FOR_BONDS = ("share_analogues", "net_assets")
+# The kinds of instrument that each step can price.
+PRICES: dict[str, Sequence[str]] = {
+    **dict.fromkeys(STEPS, KINDS),
+    **dict.fromkeys(("offer_price", "nearest_bond", "bond_analogues"), ("bond",)),
+    **dict.fromkeys(("risk_free_curve", "rate_plus_default_probability"), ("bond",)),
+    **dict.fromkeys(("share_analogues", "net_assets"), ("share", "receipt", "fund")),
+    **dict.fromkeys(("judged_price", "not_valued"), INSTRUMENT_KINDS),
+    "judged_rate": (*KINDS, LOAN),
+    "settlement_price": ("future", "forward", "option"),
+    "twin_price": CONTRACT_TYPES,
+    "forward": ("forward", "future"),
+    "currency_swap": ("fx_swap",),
+    "rate_swap": ("rate_swap",),
+    "option": ("option",),
+    "loan_flows": (LOAN,),
+}
 NEED_ACTIVE_PRICES = (
     "main_issue_price",
     "nearest_bond",
@@ -119,4 +148,10 @@ NEED_ACTIVE_PRICES = (
     "index_trend",
     "judged_analogue",
 )
-MAY_BE_LEVEL_1 = (*OBSERVING, "placement_price", "main_issue_price", "not_valued")
+MAY_BE_LEVEL_1 = (
+    *OBSERVING,
+    "placement_price",
+    "main_issue_price",
+    "settlement_price",
+    "not_valued",
+)

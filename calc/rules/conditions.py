@@ -4,18 +4,38 @@ from typing import Annotated, ClassVar
 
 from attrs import frozen
 
-from calc.facts.instruments import KINDS, ROUBLE, Security
-from calc.facts.issuers import uncleared
-from calc.messages import Missing, message
+from calc.facts.instruments import ROUBLE, Security
+from calc.facts.issuers import Event, uncleared
+from calc.messages import Message, Missing, message
 from calc.rules.case import Case
 from calc.rules.outcomes import Finding
-from calc.rules.parameters import Category, IssuerType, Market, NotEmpty, OneOf, TestName
+from calc.rules.parameters import (
+    INSTRUMENT_KINDS,
+    Category,
+    IssuerType,
+    Market,
+    NotEmpty,
+    OneOf,
+    TestName,
+)
 
 Tests = Annotated[tuple[TestName, ...], NotEmpty(), "Other tests, applied in order."]
 
 
 def issuer_type(security: Security) -> str | None:
     return "sovereign" if security.is_federal_rouble_bond else security.issuer_type
+
+
+def events_in_force(case: Case) -> list[Event]:
+    """Of the issuer and of the issue, earliest first."""
+    events = (e for held in case.inputs.events(case.security) for e in uncleared(held, case.on))
+    return sorted(events, key=lambda event: event.date)
+
+
+def credit_event(case: Case) -> list[Message]:
+    """A warning of the earliest, if there is any."""
+    earliest = events_in_force(case)[:1]
+    return [message("CREDIT_EVENT", event=each.event, event_date=each.date) for each in earliest]
 
 
 @frozen
@@ -57,10 +77,10 @@ class NoneOf:
 
 @frozen
 class SecurityKind:
-    """Met when the security is of one of some kinds."""
+    """Met when the instrument is of one of some kinds."""
 
     figures: ClassVar[str] = "kind"
-    kinds: Annotated[tuple[Annotated[str, OneOf(KINDS)], ...], NotEmpty(), "The kinds."]
+    kinds: Annotated[tuple[Annotated[str, OneOf(INSTRUMENT_KINDS)], ...], NotEmpty(), "The kinds."]
 
     def test(self, case: Case) -> Finding:
         return Finding(met=case.security.kind in self.kinds, figures={"kind": case.security.kind})
@@ -111,12 +131,9 @@ class IssuerEvents:
     figures: ClassVar[str] = "event event_date"
 
     def test(self, case: Case) -> Finding:
-        events = [e for held in case.inputs.events(case.security) for e in uncleared(held, case.on)]
-        if not events:
-            return Finding(met=False)
-        first = min(events, key=lambda event: event.date)
-        seen = message("CREDIT_EVENT", event=first.event, event_date=first.date)
-        return Finding(met=True, figures=seen.figures, warnings=[seen])
+        for seen in credit_event(case):
+            return Finding(met=True, figures=seen.figures, warnings=[seen])
+        return Finding(met=False)
 
 
 @frozen

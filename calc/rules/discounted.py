@@ -11,7 +11,7 @@ from calc.facts.instruments import ROUBLE
 from calc.messages import Figures, Missing, message
 from calc.numbers import YEAR, ZERO, rounded
 from calc.pricing.credit import default_probability
-from calc.pricing.curves import gcurve_yield, money_market_rate
+from calc.pricing.curves import MoneyMarket, gcurve_yield
 from calc.rules.candidates import Candidate
 from calc.rules.case import Case
 from calc.rules.outcomes import Price, YieldModel
@@ -34,8 +34,9 @@ def risk_free_curve(case: Case, max_age_days: int) -> Curve:
         if gcurve and gcurve.date >= since:
             return Curve(lambda days: gcurve_yield(gcurve, days / YEAR), gcurve.date)
     elif rates := case.inputs.money_market(case.currency, since, case.on):
-        return Curve(lambda days: money_market_rate(rates, days), max(r.date for r in rates))
-    raise Missing("NO_CURVE", currency=case.currency, since=since)
+        return Curve(MoneyMarket(rates).at, max(r.date for r in rates))
+    curve = "gcurve" if case.currency == ROUBLE else "money_market"
+    raise Missing("NO_CURVE", curve=curve, currency=case.currency, since=since)
 
 
 def modelled_bond(
@@ -113,7 +114,7 @@ class RatePlusDefaultProbability:
         if case.currency != self.currency:
             raise Missing("NO_RATE_FOR_CURRENCY", currency=case.currency)
         years = Decimal(case.bond.term_days) / YEAR
-        rate = case.inputs.rate(self.series, case.on)
+        rate = case.inputs.rate(self.series, self.currency, case.on)
         if rate is None:
             raise Missing("NO_RATE", series=self.series)
         one_year, rating = self.one_year_pd.look_up(case.inputs.ratings(case.security))

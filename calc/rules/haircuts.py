@@ -29,7 +29,7 @@ def cut(
     if by_duration and percent and case.security.kind == "bond":
         seen["duration_factor"] = factor = _duration_up_to_a_year(case, price)
         share *= factor
-    coefficient = 1 + share if case.is_short else 1 - share
+    coefficient = 1 + share if case.is_short != (price.amount < 0) else 1 - share
     figures = {**seen, "coefficient": coefficient}
     return Adjusted(amount=price.amount * coefficient, comparisons=comparisons, figures=figures)
 

@@ -6,13 +6,16 @@ from attrs import evolve, frozen
 
 from calc.facts.instruments import ROUBLE
 from calc.facts.judgements import Decision
+from calc.facts.loans import LOAN
 from calc.messages import Figures, Missing
 from calc.numbers import HUNDRED, ZERO, rounded
 from calc.rules.analogues import OVER_CURVE, following, over_curve
 from calc.rules.candidates import BY_PRICE, BY_YIELD, SHARES, C, Candidates, Family
 from calc.rules.case import Case
+from calc.rules.contracts.market import Market
 from calc.rules.discounted import MODELLED, modelled_bond, risk_free_curve
 from calc.rules.haircuts import CUT, cut
+from calc.rules.loans import DISCOUNTED, check_share_of_loan, discounted_loan
 from calc.rules.nearest import CARRIED, price_carried, yield_carried
 from calc.rules.outcomes import Adjusted, Finding, Price
 from calc.rules.parameters import CurveAge, Exclude, Lookback
@@ -38,12 +41,16 @@ class CouponsForecast:
 
 @frozen
 class JudgedPrice:
-    """The clean price that a judgement sets. It is Level 3, unless the judgement says Level 2."""
+    """The clean price that a judgement sets. It is Level 3, unless the judgement says Level 2.
+
+    For a contract it is the value of one unit to its buyer, and for a loan that of the whole loan.
+    """
 
     figures: ClassVar[str] = "price reason"
 
     def price(self, case: Case) -> Price:
         decision = case.decision("price")
+        check_share_of_loan(case)
         price = Price(
             amount=decision.number,
             currency=case.currency,
@@ -56,16 +63,18 @@ class JudgedPrice:
 
 @frozen
 class JudgedRate:
-    """The income method at the rate that a judgement sets: a bond's discounted flows, or a
-    preferred share's fixed dividend divided by the rate.
+    """The income method at the rate that a judgement sets: a bond's or a loan's discounted flows,
+    or a preferred share's fixed dividend divided by the rate.
     """
 
-    figures: ClassVar[str] = f"{MODELLED} dividend report_date reason"
+    figures: ClassVar[str] = f"{MODELLED} {DISCOUNTED} dividend report_date reason"
 
     def price(self, case: Case) -> Price:
         decision = case.decision("rate")
         if case.security.kind == "bond":
             return _relying(case, decision, modelled_bond(case, decision.number, "income", {}))
+        if case.security.kind == LOAN:
+            return _relying(case, decision, discounted_loan(Market(case), decision.number, {}))
         for report in reversed(case.inputs.financials(case.security)):
             if (dividend := report.preferred_dividend) is not None:
                 if decision.number <= 0:

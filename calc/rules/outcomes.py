@@ -1,10 +1,10 @@
 """What a rule returns: its verdict, along with what it saw."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from operator import ge, gt, le, lt
-from typing import Self
+from typing import Literal, NamedTuple, Self
 
 from attrs import field, frozen
 
@@ -12,6 +12,7 @@ from calc.canonical import Document
 from calc.facts.instruments import Security
 from calc.messages import Figures, Message, spelled, spelled_figures
 from calc.numbers import ZERO
+from calc.pricing.discounting import Flow
 
 Number = Decimal | int
 OPERATORS: dict[str, Callable[[Number, Number], bool]] = {">=": ge, "<=": le, ">": gt, "<": lt}
@@ -89,9 +90,40 @@ class YieldModel:
     shift: Decimal = ZERO  # what adjustments have added so far
 
 
+FactorKind = Literal["rate", "price", "yield", "volatility"]
+Shifts = Mapping[tuple[str, str], Decimal]
+"""By a factor's key: points of a rate, a yield or a volatility, or percent of a price."""
+
+
+class Factor(NamedTuple):
+    """An input of a contract's model that may be shifted."""
+
+    kind: FactorKind
+    name: str  # of the currency or the underlying
+    observable: bool
+    security: Security | None = None
+
+    @property
+    def key(self) -> tuple[str, str]:
+        return self.kind, self.name
+
+
+@frozen
+class ContractModel:
+    """How a contract's or a loan's price follows its inputs."""
+
+    value_at: Callable[[Shifts], Decimal]
+    factors: Sequence[Factor]
+    value: Decimal  # under the shifts that adjustments have made so far
+    shifts: Shifts
+
+
 @frozen(kw_only=True)
 class Price(Outcome):
-    """A clean price: percent of face for a bond, and money for anything else."""
+    """A clean price: percent of face for a bond, and money for anything else.
+
+    A contract's is the value of one unit to its buyer, and may be negative.
+    """
 
     amount: Decimal
     currency: str
@@ -99,7 +131,8 @@ class Price(Outcome):
     observed_on: date | None = None
     market: str | None = None  # where it was observed: MOEX, foreign or otc
     traded_as: Security | None = None  # another security, whose price this one follows
-    model: YieldModel | None = None
+    model: YieldModel | ContractModel | None = None
+    flows: Sequence[Flow] = ()  # a loan's payments, each at its present value
     level: int = 1  # the best that it can be
 
 
@@ -108,11 +141,11 @@ class Adjusted(Outcome):
     """The price after an adjustment. It is the price before, where none is due."""
 
     amount: Decimal
-    model: YieldModel | None = None
+    model: YieldModel | ContractModel | None = None
 
 
-class NotJudged(Exception):
-    """A step is for a judgement, and there is none. It is passed over with no trace."""
+class NotApplicable(Exception):
+    """A part has nothing to work on, such as a judgement. It is passed over with no trace."""
 
 
 class Refused(Exception):

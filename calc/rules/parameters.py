@@ -9,10 +9,14 @@ from typing import Annotated, Literal
 
 from attrs import frozen
 
-from calc.facts.instruments import ISSUER_TYPES, MAIN_MARKETS
+from calc.facts.contracts import CONTRACT_TYPES
+from calc.facts.instruments import ISSUER_TYPES, KINDS, MAIN_MARKETS
+from calc.facts.loans import LOAN
 from calc.facts.positions import CATEGORIES
 from calc.facts.ratings import AGENCIES, LADDER
 from calc.facts.trading import QUOTE_SOURCES
+
+INSTRUMENT_KINDS = (*KINDS, *CONTRACT_TYPES, LOAN)
 
 
 @frozen

@@ -6,15 +6,18 @@ from typing import TYPE_CHECKING, Annotated, ClassVar, Protocol, runtime_checkab
 
 from attrs import field, frozen
 
-from calc.facts.instruments import KINDS
 from calc.rules.outcomes import Adjusted, Finding, Price
 from calc.rules.parameters import (
+    INSTRUMENT_KINDS,
     Between,
+    Currency,
+    Days,
     Identifier,
     Level,
     Like,
     MessageCode,
     NameIn,
+    NotEmpty,
     OneOf,
     StepName,
     TestName,
@@ -133,6 +136,32 @@ class Check(Clause):
 
 
 @frozen(kw_only=True)
+class Conventions:
+    """How contracts and loans read the market, in all their steps."""
+
+    long_year_currencies: Annotated[
+        tuple[Currency, ...],
+        "Those whose rates count a year as 365 days, not 360. By default, RUB and GBP.",
+    ] = ("RUB", "GBP")
+    compound_beyond_a_year: Annotated[
+        bool, "Whether a rate for over a year compounds yearly. Otherwise DF = 1 ÷ (1 + r·t)."
+    ] = False
+    series: Annotated[
+        Mapping[Currency, Annotated[tuple[str, ...], NotEmpty()]],
+        "The series of a currency's curve. By default, all that have a tenor.",
+    ] = field(factory=dict)
+    max_age_days: Annotated[
+        Days, "How many days old a rate, a volatility, or an index's or commodity's price may be."
+    ] = 15
+    stale_rate_level: Annotated[
+        Level, Between(2, 3), "The best level where a rate is from before the last working day."
+    ] = 2
+    assets_stop_at_zero: Annotated[
+        bool, "Whether adjustments stop short of turning a contract from an asset into a liability."
+    ] = False
+
+
+@frozen(kw_only=True)
 class Procedure:
     name: Annotated[
         str,
@@ -140,11 +169,12 @@ class Procedure:
         "What the methodology is called in commands and records.",
     ]
     order: Annotated[
-        Mapping[Annotated[str, OneOf((*KINDS, ACTIVE_MARKET))], tuple[StepName, ...]],
-        "The steps for each kind of security: the first that gives a price wins. `active_market` "
+        Mapping[Annotated[str, OneOf((*INSTRUMENT_KINDS, ACTIVE_MARKET))], tuple[StepName, ...]],
+        "The steps for each kind of instrument: the first that gives a price wins. `active_market` "
         "lists those by which an analogue, a main issue or an earlier day is priced.",
     ]
     always: Annotated[Sequel, "What follows every step, after the step's own."] = Sequel()
+    conventions: Annotated[Conventions, "For contracts and loans."] = Conventions()
     tests: Annotated[Mapping[Identifier, Test], "Tests, by name."] = field(factory=dict)
     steps: Annotated[Mapping[Identifier, Step], "Steps, by name."]
     adjustments: Annotated[Mapping[Identifier, Adjustment], "Adjustments, by name."] = field(

@@ -34,9 +34,14 @@ class RatingTable:
     agencies: Annotated[tuple[Agency, ...], "The agencies that count."]
     bands: Annotated[tuple[Band, ...], "The bands."]
     unrated: Annotated[Percent, "The figure where no band takes a rating."]
+    international_first: Annotated[
+        bool, "A national rating counts only where there is no international one."
+    ] = False
 
     def look_up(self, ratings: Iterable[Rating]) -> tuple[Decimal, Figures]:
         counted = sorted((r for r in ratings if r.agency in self.agencies), key=lambda r: r.notch)
+        if self.international_first:
+            counted = [r for r in counted if r.scale == INTERNATIONAL] or counted
         for band in self.bands:
             for rating in counted:
                 if reaches(rating, band.international, band.national):

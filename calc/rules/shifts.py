@@ -46,7 +46,7 @@ class YieldShift:
 
     def adjust(self, case: Case, price: Price) -> Adjusted:
         model = price.model
-        if model is None:
+        if not isinstance(model, YieldModel):
             return Adjusted(amount=price.amount)
         taking = ((band.basis_points, why) for band in self.bands if (why := band.grounds(case)))
         size, grounds = next(taking, (self.basis_points, "other_bonds"))

@@ -164,6 +164,30 @@ fairledger.add_command(judgement_commands.judgement)
 
 
 @fairledger.group()
+def setting() -> None:
+    """Record what the bank says of itself."""
+
+
+@setting.command("own-rating")
+@click.argument("rating")
+@click.option("--agency", required=True, help="Such as Fitch or ACRA.")
+@click.option(
+    "--from", "first", type=Day(), required=True, help="The first date that it holds for."
+)
+@shared_options
+def own_rating(call: Invocation, rating: str, agency: str, first: date) -> None:
+    """Set the bank's own rating, for DVA. WD withdraws it."""
+    call.print(call.ledger.set_own_rating(agency, rating, first), summaries.settings)
+
+
+@setting.command("list")
+@shared_options
+def list_settings(call: Invocation) -> None:
+    """List the settings, with who made them."""
+    call.print(call.ledger.settings(), summaries.settings)
+
+
+@fairledger.group()
 def user() -> None:
     """Manage users."""
 

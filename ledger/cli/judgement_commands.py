@@ -24,7 +24,7 @@ def judgement() -> None:
 @judgement.command()
 @click.argument("valuations", metavar="[VALUATION]...", nargs=-1)
 @click.option("--confirm", is_flag=True, help="Confirm the valuations given, or all of --date.")
-@click.option("--price", metavar="N", help="Set the clean price: percent of face, or money.")
+@click.option("--price", metavar="N", help="Set the clean price, or a contract's unit value.")
 @click.option("--rate", metavar="PERCENT", help="Set the income method's discount rate.")
 @click.option("--analogue", metavar="INSTRUMENT", help="Name the analogue.")
 @click.option("--coupon", metavar="PERCENT", help="Forecast the rate of coupons not yet set.")

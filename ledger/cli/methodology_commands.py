@@ -135,6 +135,7 @@ def _outline(found: Outline) -> Iterator[str]:
     yield from (
         f"always.{kind}: {', '.join(names)}" for kind, names in found.always.items() if names
     )
+    yield from (f"conventions.{key}: {_plain(each)}" for key, each in found.conventions.items())
     for part in found.parts:
         yield ""
         yield f"{part.section}.{part.name} · {part.title} ({part.clause}) · {part.rule}"

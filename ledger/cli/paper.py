@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
+from calc.facts.instruments import KINDS
 from ledger.cli.terminal import INDENT, figure, table, wrapped
 
 if TYPE_CHECKING:
@@ -35,6 +36,22 @@ _RUSSIAN = {
     "term days": "срок, дн.",
     "yield": "доходность",
     "change": "изменение",
+    "Value of one unit": "Стоимость единицы",
+    "liability": "обязательство",
+    "asset": "актив",
+    "contract": "договор",
+    "peer": "сходные договоры",
+    "basket": "корзина",
+    "book": "договоры с контрагентом",
+    "credit": "кредитный риск",
+    "collateral": "обеспечение",
+    "own_rating": "рейтинг банка",
+    "volatility": "волатильность",
+    "dividend": "дивиденды",
+    "dollar_rate": "курс к доллару",
+    "spot": "цена товара",
+    "loan": "кредит",
+    "assessment": "оценка кредита",
     "Clean price": "Чистая цена",
     "% of face": "% номинала",
     "Face": "Номинал",
@@ -181,7 +198,8 @@ def _result(valuation: Valuation, words: Words) -> list[str]:
         return wrapped(f"{words('Not valued')}, {reason.code}: {reason.message}", first="")
     currency = valuation.currency
     unit = words("% of face") if valuation.face else currency
-    rows = [(words("Clean price"), valuation.price, unit)]
+    of_security = valuation.kind in KINDS
+    rows = [(words("Clean price" if of_security else "Value of one unit"), valuation.price, unit)]
     if valuation.face and valuation.accrued_basis:
         basis = words(_ACCRUED[valuation.accrued_basis])
         rows.append((words("Face"), valuation.face, currency))
@@ -192,7 +210,9 @@ def _result(valuation: Valuation, words: Words) -> list[str]:
         rows.append((words("Base value"), valuation.base_value, "RUB"))
     for each in valuation.adjustments:
         rows.append((f"{words('Adjustment')} ({each.clause})", each.amount, "RUB"))
-    return table([*rows, (words("Fair value"), valuation.fair_value, "RUB")], "<><", "", words(","))
+    side = "" if of_security or valuation.side is None else f", {words(valuation.side)}"
+    rows.append((words("Fair value"), valuation.fair_value, f"RUB{side}"))
+    return table(rows, "<><", "", words(","))
 
 
 def _judgement(used: JudgementUsed, words: Words) -> Iterator[str]:
@@ -214,7 +234,8 @@ def _input(block: Input, words: Words) -> tuple[str, str, str]:
             about,
             f"{words('calculation; inputs')}: {len(block.inputs)}",
         )
-    return words(block.kind), about, _sources(block.sources, words) or words("built in")
+    kind = words(block.kind.removesuffix("_history").partition("/")[0])
+    return kind, about, _sources(block.sources, words) or words("built in")
 
 
 def _sources(sources: Sequence[SourceRows], words: Words) -> str:

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from ledger.services.replaying import ReplayReport
     from ledger.services.restating import RestateReport
     from ledger.services.retracting import Retraction
+    from ledger.services.settings import Setting
     from ledger.services.users import NewUser
     from ledger.services.valuing import Run
     from ledger.services.views import Valuation
@@ -138,6 +139,12 @@ def restatement(report: RestateReport) -> Iterator[str]:
     )
 
 
+def settings(found: Sequence[Setting]) -> list[str]:
+    header = "Setting,From,Agency,Value,Import,By"
+    rows = [(s.name, s.first, s.agency, s.value, s.import_id, s.recorded_by) for s in found]
+    return table([header.split(","), *rows], "<<<<><") if rows else ["Nothing is set."]
+
+
 def new_user(user: NewUser) -> list[str]:
     return [f"Added {user.name} as {user.role}. The token is shown only now:", user.token]
 
@@ -153,6 +160,7 @@ def demo(report: DemoReport, location: str) -> Iterator[str]:
         rows.append((*done.methodologies, *counts, len(done.valuations) - sum(counts), worth))
     header = (report.runs[0].date, "Level 1", "Level 2", "Level 3", "Not valued", "Fair value, RUB")
     yield from table([header, *rows], "<>>>>>")
+    yield "Only some methodologies cover derivatives and loans. The others leave them not valued."
     judgement = report.judgement
     current = [valuation for done in report.runs for valuation in done.valuations]
     yield ""

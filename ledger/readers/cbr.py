@@ -1,10 +1,10 @@
-"""The Bank of Russia's official exchange rates and key rate."""
+"""The Bank of Russia's official exchange rates, metal prices and key rate."""
 
 from collections.abc import Iterable, Mapping
 from xml.etree.ElementTree import Element
 
 from calc.facts import kinds
-from calc.facts.instruments import ROUBLE
+from calc.facts.contracts import METALS
 from ledger.readers import cells
 from ledger.readers.cells import BadCell
 from ledger.readers.plain import per_unit
@@ -47,6 +47,7 @@ _CURRENCIES = {
     "R01815": "KRW",
     "R01820": "JPY",
 }
+_METALS = {str(code): metal for code, metal in enumerate(METALS, 1)}
 
 
 def _currency(identifier: str) -> str:
@@ -56,10 +57,26 @@ def _currency(identifier: str) -> str:
     return _CURRENCIES[identifier]
 
 
+def _metal(code: str) -> str:
+    if code not in _METALS:
+        raise BadCell(f"{cells.shown(code)} is not a metal's code.", "The codes run from 1 to 4.")
+    return _METALS[code]
+
+
+def _roubles(cell: str) -> str:
+    return cells.positive(cell.replace(",", "."))
+
+
+_DATE = Column("Date", cells.day, required=True, field="date")
 _RATE = (
-    Column("Date", cells.day, required=True, field="date"),
+    _DATE,
     Column("Nominal", cells.positive, required=True, field="nominal"),
-    Column("Value", lambda cell: cells.positive(cell.replace(",", ".")), True, field="rate"),
+    Column("Value", _roubles, required=True, field="rate"),
+)
+_METAL = (
+    _DATE,
+    Column("Code", _metal, required=True, field="currency"),
+    Column("Buy", _roubles, required=True, field="rate"),
 )
 _DAILY = (*_RATE, Column("CharCode", cells.currency, required=True, field="currency"))
 _DYNAMIC = (*_RATE, Column("Id", _currency, required=True, field="currency"))
@@ -79,9 +96,15 @@ def read_exchange_rates(root: Element, reading: Reading) -> None:
             reading.state(kinds.FX, row.pop("currency"), row, number)
 
 
+def read_metal_prices(root: Element, reading: Reading) -> None:
+    """Roubles for a gram. The bank gives one reference price, as both `Buy` and `Sell`."""
+    for number, row in reading.rows(_table(root.iterfind("Record"), {}), _METAL):
+        reading.state(kinds.FX, row.pop("currency"), row, number)
+
+
 def read_key_rate(root: Element, reading: Reading) -> None:
     for number, row in reading.rows(_table(root.iterfind(".//{*}KR"), {}), _KEY_RATE):
-        reading.state(kinds.RATE, "", row | {"series": "KEY_RATE", "currency": ROUBLE}, number)
+        reading.state(kinds.RATE, "", row | {"series": "KEY_RATE"}, number)
 
 
 def _table(elements: Iterable[Element], shared: Mapping[str, str]) -> Table:

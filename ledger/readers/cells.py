@@ -7,8 +7,9 @@ from decimal import Decimal
 from functools import lru_cache
 
 from calc.facts.calendar import YEARS
-from calc.facts.instruments import ROUBLE
+from calc.facts.instruments import MOEX, ROUBLE
 from calc.facts.kinds import fold, looks_like_isin
+from calc.facts.rows import NO, YES
 from calc.numbers import normal
 
 Parse = Callable[[str], str | None]
@@ -21,6 +22,10 @@ _DOTTED_DATE = re.compile(r"(\d\d?)\.(\d\d?)\.(\d{4})", re.ASCII)
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff]")
 _MAX_DIGITS = 24
 _MAX_NAME = 300
+_MAX_MONTHS = 600
+_MOSCOW_EXCHANGE = {
+    fold(name) for name in (MOEX, "MISX", "MICEX", "FORTS", "ММВБ", "Мосбиржа", "Московская биржа")
+}
 
 
 class BadCell(ValueError):
@@ -67,9 +72,26 @@ def count(cell: str) -> str:
     return spelled
 
 
+def percent(cell: str) -> str:
+    if Decimal(spelled := amount(cell)) > 100:
+        raise BadCell(f"{shown(cell)} is above 100.", "Give a percentage from 0 to 100.")
+    return spelled
+
+
+def months(cell: str) -> str:
+    if not 1 <= int(spelled := count(cell)) <= _MAX_MONTHS:
+        raise BadCell(f"{shown(cell)} is not a period.", f"Give 1 to {_MAX_MONTHS} months.")
+    return spelled
+
+
+def unless(left_out: str, parse: Parse) -> Parse:
+    """For a value that a row does not spell: a fact's default, or what stands for no figure."""
+    return lambda cell: None if (spelled := parse(cell)) == left_out else spelled
+
+
 def unless_zero(parse: Parse) -> Parse:
     """For columns in which the exchange writes 0 when it has no figure."""
-    return lambda cell: None if (spelled := parse(cell)) == "0" else spelled
+    return unless("0", parse)
 
 
 @lru_cache(maxsize=16_384)
@@ -120,6 +142,10 @@ def board(cell: str) -> str:
     return spelled
 
 
+def venue(cell: str) -> str:
+    return MOEX if code(cell) in _MOSCOW_EXCHANGE else code(cell)
+
+
 def isin(cell: str) -> str:
     if not looks_like_isin(cell.upper()):
         remedy = "An ISIN is two letters, nine letters or digits, and a check digit."
@@ -157,3 +183,6 @@ def one_of(choices: Iterable[str], **others: str) -> Parse:
         return spellings[fold(cell)]
 
     return parse
+
+
+yes_or_no = one_of((YES, NO), true=YES, false=NO, да=YES, нет=NO)

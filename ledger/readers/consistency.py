@@ -1,4 +1,4 @@
-"""Checks across the files of one import: two values for one key, and two versions of one whole."""
+"""Checks across the files of one import: two values for one key, or two wholes for one name."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -34,6 +34,7 @@ def conflicts(readings: Sequence[Reading], names: Names) -> Iterator[Problem]:
             earlier.append((reading, fact))
     yield from _boards_against_their_sum(seen)
     yield from _rival_versions(readings, names)
+    yield from _names_taken(readings, names)
 
 
 def _against(earlier: Sequence[Stated], stated: Stated) -> Iterator[Problem]:
@@ -98,3 +99,22 @@ def _rival_versions(readings: Sequence[Reading], names: Names) -> Iterator[Probl
                 cause = f"It and {readings[one].file.name} give different versions of the {what} "
                 remedy = "Remove one, or import the correction on its own afterwards."
                 yield readings[other].at(None, None, f"{cause}of {name}.", remedy)
+
+
+def _names_taken(readings: Sequence[Reading], names: Names) -> Iterator[Problem]:
+    """One name for two things would value a position as the wrong one."""
+    if not names.contracts and not names.loans:
+        return
+    owners = {
+        "a security": {*names.described, *names.securities},
+        "a contract": names.contracts,
+        "a loan": names.loans,
+    }
+    for reading in readings:
+        for kind, name, _, _, number in reading.facts:
+            if kind in (kinds.TERMS, kinds.LISTING, kinds.CONTRACT, kinds.LOAN):
+                held_by = [what for what, taken in owners.items() if fold(name) in taken]
+                if len(held_by) > 1:
+                    cause = f"{name} names both {' and '.join(held_by)}."
+                    remedy = "Rename one, or retract the import that gave the wrong one."
+                    yield reading.at(number, "instrument", cause, remedy)

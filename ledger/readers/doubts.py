@@ -22,12 +22,13 @@ def unmatched(readings: Sequence[Reading], names: Names) -> Iterator[Problem]:
 
 def _unknown(fact: Fact, names: Names) -> str | None:
     about = fact.kind.about
-    if about not in ("portfolio", "security", "either"):
+    if fact.kind is kinds.VOLATILITY:  # of a currency or an index as often as of a security
         return None
     name = fact.row["instrument"] if about == "portfolio" else fact.name
-    known = names.knows_security(fold(name)) or (
-        about == "either" and names.knows_issuer(fold(name))
-    )
+    if about in ("name", "nothing") or (about != "issuer" and names.knows_security(fold(name))):
+        return None
+    of_issuer = about in ("issuer", "either")
+    known = of_issuer and (names.knows_issuer(fold(name)) or fold(name) in names.debtors)
     return None if known else name
 
 

@@ -5,7 +5,8 @@ from difflib import get_close_matches
 
 from attrs import frozen
 
-from ledger.readers.plain import PLAIN_TABLES, PlainTable
+from ledger.readers.plain import PLAIN_TABLES
+from ledger.readers.plain_table import PlainTable
 from ledger.readers.tables import Reading, Unreadable, column_name
 
 
@@ -32,6 +33,10 @@ class _Match:
         """Four required columns are not all there by chance, whatever else is."""
         return not self.lacks and sum(column.required for column in self.table.columns) >= 4
 
+    @property
+    def required_found(self) -> int:
+        return sum(column.required and column.name in self.known for column in self.table.columns)
+
     def hint(self, name: str) -> str:
         free = [column.name for column in self.table.columns if column.name not in self.known]
         return next(iter(get_close_matches(name, free, n=1)), "")
@@ -52,8 +57,9 @@ def plain_table(columns: Sequence[str], line: int, reading: Reading) -> PlainTab
     best, second = matches[:2]
     rivalled = len(second.known) == len(best.known) or "date" in best.unknown
     if best.lacks or (best.unknown and rivalled and not best.is_certain):
-        near = [str(m) for m in matches[:3] if m.known and len(m.known) == len(best.known)]
-        raise _unknown(header, near, line)
+        near = [match for match in matches if match.known and len(match.known) == len(best.known)]
+        near.sort(key=lambda match: -match.required_found)
+        raise _unknown(header, [*map(str, near[:3])], line)
     for name in best.unknown:
         remedy = f"Rename it if it is {best.hint(name)}." if best.hint(name) else "It is ignored."
         reading.warn(line, name, f"The {best.table.name} table has no such column.", remedy)

@@ -6,7 +6,7 @@ from calc.facts.rows import Row
 from ledger.readers import cells
 from ledger.readers.cells import amount, count, currency, unless_zero
 from ledger.readers.iss import NO_TABLE, Answer, iss_day
-from ledger.readers.tables import Column, Reading
+from ledger.readers.tables import Column, Reading, Unreadable
 
 _KINDS = dict.fromkeys("12", "share") | {"D": "receipt"} | dict.fromkeys("9ABEFJ", "fund")
 _KINDS |= dict.fromkeys("34C678", "bond")
@@ -62,6 +62,10 @@ _TRADING = (
 
 
 def read(answer: Answer, reading: Reading) -> None:
+    columns = {name.upper() for table in answer.values() for name in table.columns}
+    if columns & {"PREVSETTLEPRICE", "SETTLEPRICE"}:
+        cause = "It is a snapshot of futures or options, which does not date its settlement prices."
+        raise Unreadable(cause, "Download the history of those contracts.")
     marketdata = answer.get("marketdata", NO_TABLE)
     trading = list(reading.rows(marketdata, _TRADING))
     taken = max((row["date"] for _, row in trading), default=None)

@@ -1,63 +1,27 @@
 """The plain tables: their columns, and the facts that their rows state."""
 
-from collections.abc import Callable
 from decimal import Decimal
-
-from attrs import frozen
+from functools import partial
 
 from calc.facts import kinds
-from calc.facts.contracts import CONTRACT_TYPES
-from calc.facts.instruments import COUPON_TYPES, ISSUER_TYPES, KINDS, MAIN_MARKETS, MOEX
+from calc.facts.instruments import COUPON_TYPES, ISSUER_TYPES, KINDS, MAIN_MARKETS, MOEX, ROUBLE
 from calc.facts.issuers import EVENTS
-from calc.facts.kinds import Kind, fold, looks_like_isin
+from calc.facts.kinds import fold, looks_like_isin
 from calc.facts.positions import CATEGORIES
 from calc.facts.ratings import AGENCIES, WITHDRAWN
-from calc.facts.rows import NO, YES, Row
+from calc.facts.rows import Row
 from calc.facts.trading import QUOTE_SOURCES
 from calc.numbers import MODELS, normal
 from ledger.readers import cells
-from ledger.readers.cells import BadCell, Parse, amount, count, day, number, one_of, positive
-from ledger.readers.tables import Column, Reading, Table
+from ledger.readers.cells import BadCell, amount, count, day, number, one_of, positive
+from ledger.readers.plain_contracts import CONTRACT_TABLES
+from ledger.readers.plain_loans import LOAN_TABLES
+from ledger.readers.plain_table import PlainTable, optional, required
+from ledger.readers.tables import Column
 
-_MOSCOW_EXCHANGE = {
-    fold(name) for name in (MOEX, "MISX", "MICEX", "ММВБ", "Мосбиржа", "Московская биржа")
-}
 _WITHDRAWALS = {fold(word) for word in (WITHDRAWN, "WD", "WR", "NR", "отозван")}
 _OTHER_AGENCY_NAMES = {"SP": "S&P", "АКРА": "ACRA", "Эксперт РА": "Expert RA"}
 _OTHER_AGENCY_NAMES |= {"НКР": "NKR", "НРА": "NRA"}
-
-
-@frozen
-class PlainTable:
-    name: str
-    kind: Kind
-    subject: str | None  # the column that names what a row is about
-    columns: tuple[Column, ...]
-    finish: Callable[[Row], None] = lambda row: None  # checks a row as a whole, and may respell it
-
-    def read(self, table: Table, reading: Reading) -> None:
-        for place, row in reading.rows(table, self.columns):
-            try:
-                self.finish(row)
-            except BadCell as bad:
-                reading.refuse(place, bad.column, bad.cause, bad.remedy)
-                continue
-            if self.kind is kinds.POSITION:
-                reading.state(self.kind, row["portfolio"], row, place, on=row.pop("date"))
-            else:
-                reading.state(self.kind, row.pop(self.subject) if self.subject else "", row, place)
-
-
-def _required(**columns: Parse) -> tuple[Column, ...]:
-    return tuple(Column(name, parse, required=True) for name, parse in columns.items())
-
-
-def _optional(**columns: Parse) -> tuple[Column, ...]:
-    return tuple(Column(name, parse) for name, parse in columns.items())
-
-
-def _venue(cell: str) -> str | None:
-    return None if cells.code(cell) in _MOSCOW_EXCHANGE else cells.code(cell)
 
 
 def _score(cell: str) -> str:
@@ -83,25 +47,26 @@ def per_unit(row: Row) -> None:
     row["rate"] = normal(MODELS.divide(Decimal(row["rate"]), nominal))
 
 
-def _spell_rating(row: Row) -> None:
+def _spell_rating(row: Row, column: str = "rating") -> None:
     spellings = {fold(rating): rating for rating in AGENCIES[row["agency"]].notches}
     given = fold(row["rating"])
     if given not in spellings and given not in _WITHDRAWALS:
         cause = f"{cells.shown(row['rating'])} is not a rating of {row['agency']}."
         example = list(spellings.values())[3]
-        raise BadCell(cause, f"Write it as the agency does, such as {example}, or WD.", "rating")
+        raise BadCell(cause, f"Write it as the agency does, such as {example}, or WD.", column)
     row["rating"] = spellings.get(given, WITHDRAWN)
 
 
 _name = cells.name
+_agency = one_of(AGENCIES, **_OTHER_AGENCY_NAMES)
 
 PLAIN_TABLES = (
     PlainTable(
         "positions",
         kinds.POSITION,
         "portfolio",
-        _required(date=day, portfolio=_name, instrument=_name, quantity=number)
-        + _optional(
+        required(date=day, portfolio=_name, instrument=_name, quantity=number)
+        + optional(
             acquired_on=day,
             cost_price=amount,
             category=one_of(CATEGORIES, AC="amortised_cost", amortisedcost="amortised_cost"),
@@ -111,8 +76,8 @@ PLAIN_TABLES = (
         "instruments",
         kinds.TERMS,
         "instrument",
-        _required(instrument=_name)
-        + _optional(
+        required(instrument=_name)
+        + optional(
             kind=one_of(KINDS),
             name=cells.text,
             isin=cells.isin,
@@ -127,6 +92,7 @@ PLAIN_TABLES = (
             main_issue=cells.code,
             ratio=positive,
             main_market=one_of(MAIN_MARKETS),
+            in_index=cells.yes_or_no,
             as_of=day,
         ),
         _keep_code,
@@ -135,8 +101,8 @@ PLAIN_TABLES = (
         "issuers",
         kinds.ISSUER,
         "issuer",
-        _required(issuer=_name)
-        + _optional(
+        required(issuer=_name)
+        + optional(
             name=_name,
             type=one_of(ISSUER_TYPES),
             country=cells.country,
@@ -148,8 +114,8 @@ PLAIN_TABLES = (
         "cashflows",
         kinds.SCHEDULE,
         "instrument",
-        _required(instrument=_name, date=day)
-        + _optional(
+        required(instrument=_name, date=day)
+        + optional(
             start=day, coupon=amount, rate=amount, principal=amount, offer_price=positive, as_of=day
         ),
         check_period,
@@ -158,9 +124,9 @@ PLAIN_TABLES = (
         "trading",
         kinds.TRADING,
         "instrument",
-        _required(date=day, instrument=_name, trades=count)
-        + _optional(
-            venue=_venue,
+        required(date=day, instrument=_name, trades=count)
+        + optional(
+            venue=cells.unless(MOEX, cells.venue),
             board=cells.board,
             volume=amount,
             value=amount,
@@ -177,38 +143,43 @@ PLAIN_TABLES = (
         "quotes",
         kinds.QUOTE,
         "instrument",
-        _required(date=day, instrument=_name, source=one_of(QUOTE_SOURCES))
-        + _optional(price=amount, bid=amount, ask=amount, score=_score, contributors=count),
+        required(date=day, instrument=_name, source=one_of(QUOTE_SOURCES))
+        + optional(
+            price=amount,
+            bid=amount,
+            ask=amount,
+            score=_score,
+            contributors=count,
+            unit_value=number,
+        ),
     ),
     PlainTable(
         "ratings",
         kinds.RATING,
         "subject",
-        _required(
-            date=day, subject=_name, agency=one_of(AGENCIES, **_OTHER_AGENCY_NAMES), rating=_name
-        ),
+        required(date=day, subject=_name, agency=_agency, rating=_name),
         _spell_rating,
     ),
     PlainTable(
         "fx",
         kinds.FX,
         "currency",
-        _required(date=day, currency=cells.currency, rate=positive) + _optional(nominal=positive),
+        required(date=day, currency=cells.currency, rate=positive) + optional(nominal=positive),
         per_unit,
     ),
     PlainTable(
         "rates",
         kinds.RATE,
         None,
-        _required(date=day, series=cells.code, rate=number)
-        + _optional(currency=cells.currency, tenor_days=count),
+        required(date=day, series=cells.code, rate=number)
+        + optional(currency=cells.unless(ROUBLE, cells.currency), tenor_days=count),
     ),
     PlainTable(
         "indices",
         kinds.INDEX,
         "index",
         (
-            *_required(date=day, index=_name, close=positive),
+            *required(date=day, index=_name, close=positive),
             Column("yield", number, field="index_yield"),
             Column("duration_days", amount),
         ),
@@ -217,25 +188,25 @@ PLAIN_TABLES = (
         "financials",
         kinds.FINANCIALS,
         "issuer",
-        _required(date=day, issuer=_name)
-        + _optional(
+        required(date=day, issuer=_name)
+        + optional(
             net_assets=number, shares=positive, preferred_dividend=amount, nav_per_unit=amount
         ),
     ),
-    PlainTable("calendar", kinds.CALENDAR, None, _required(date=day, working=one_of((YES, NO)))),
+    PlainTable("calendar", kinds.CALENDAR, None, required(date=day, working=cells.yes_or_no)),
     PlainTable(
         "events",
         kinds.EVENT,
         "subject",
-        _required(date=day, subject=_name, event=one_of(EVENTS)) + _optional(detail=cells.text),
+        required(date=day, subject=_name, event=one_of(EVENTS)) + optional(detail=cells.text),
     ),
     PlainTable(
-        "contracts",
-        kinds.CONTRACT,
-        "instrument",
-        _required(instrument=_name, type=one_of(CONTRACT_TYPES))
-        + _optional(
-            underlying=_name, currency=cells.currency, strike=number, expiry=day, counterparty=_name
-        ),
+        "own_ratings",
+        kinds.OWN_RATING,
+        None,
+        (*required(date=day, agency=_agency), Column("own_rating", _name, True, field="rating")),
+        partial(_spell_rating, column="own_rating"),
     ),
+    *CONTRACT_TABLES,
+    *LOAN_TABLES,
 )

@@ -62,13 +62,16 @@ def _read_xml(content: bytes, reading: Reading) -> None:
     elif root.tag == "ValCurs":
         reading.format = "cbr_exchange_rates"
         cbr.read_exchange_rates(root, reading)
+    elif root.tag == "Metall":
+        reading.format = "cbr_metal_prices"
+        cbr.read_metal_prices(root, reading)
     elif root.tag == "KeyRate" or root.find(".//{*}KeyRate") is not None:
         reading.format = "cbr_key_rate"
         cbr.read_key_rate(root, reading)
     else:
         cause = (
             f"The XML starts with {root.tag[:40]!r}. The nearest formats are the exchange's "
-            "(document) and the Bank of Russia's (ValCurs, KeyRate)."
+            "(document) and the Bank of Russia's (ValCurs, Metall, KeyRate)."
         )
         raise Unreadable(cause, "Download the data again: this may be an error page.")
 

@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from attrs import frozen
 
+from calc.facts.contracts import CONTRACT_TYPES
 from calc.facts.instruments import Security
 from calc.facts.judgements import REGIMES, SETTING_KINDS, Decision
 from calc.facts.kinds import fold
@@ -23,6 +24,7 @@ Number = Decimal | int | str
 _NUMBER = re.compile(r"[+-]?[0-9]{1,15}(\.[0-9]{1,12})?")
 _RANGES = {
     "price": (0, None, "a clean price: percent of face for a bond, else money"),
+    "value": (None, None, "what one unit of the contract is worth to its buyer"),
     "rate": (-99, 10_000, "a yearly rate in percent"),
     "coupon": (0, 10_000, "a yearly coupon rate in percent"),
     "adjustment": (0, 100, "a percentage of the price, which goes against the holder"),
@@ -101,6 +103,10 @@ def _value(
             step = f"step {text!r} for a {security.kind}"
             raise _bad(f"{methodology.id} has no {step}. {nearest(text, steps)}")
         return text
+    if security.is_agreement and asked.kind == "analogue":
+        raise _bad("Only a security takes an analogue. A contract's twin is found by its terms.")
+    if security.kind in CONTRACT_TYPES and asked.kind == "rate":
+        raise _bad("A contract is discounted on the curve. A judgement may set its price.")
     if asked.kind == "analogue":
         analogue = security_named(knowledge, text)
         alike = (analogue.kind, analogue.currency) == (security.kind, security.currency)
@@ -109,7 +115,11 @@ def _value(
         return analogue.label
     if asked.kind == "coupon" and security.kind != "bond":
         raise _bad("Only a bond has coupons.")
-    return normal(_number(asked.kind, asked.value))
+    signed = asked.kind == "price" and security.kind in CONTRACT_TYPES
+    if signed and security.kind == "option":  # only a variation margin can be negative
+        contract = Inputs(knowledge, "").contract(security)
+        signed = bool(contract and contract.margined)
+    return normal(_number("value" if signed else asked.kind, asked.value))
 
 
 def _number(name: str, given: Number) -> Decimal:
@@ -117,7 +127,7 @@ def _number(name: str, given: Number) -> Decimal:
     text = f"{given:f}" if isinstance(given, Decimal) else str(given)
     if not _NUMBER.fullmatch(text):
         raise _bad(f"{text!r} is not a number such as 95.5. The {name} is {meaning}.")
-    if Decimal(text) < low or (high is not None and Decimal(text) > high):
+    if (low is not None and Decimal(text) < low) or (high is not None and Decimal(text) > high):
         bounds = f"{low} or more" if high is None else f"from {low} to {high:,}"
         raise _bad(f"The {name} is {meaning}. It must be {bounds}.")
     return Decimal(text)

@@ -11,6 +11,7 @@ from calc.canonical import Document
 from calc.methodologies import schema
 from calc.methodologies.methodology import Language, Methodology
 from calc.rules.catalogue import SECTIONS
+from calc.rules.procedure import Conventions
 from ledger.services import methodologies
 from ledger.services.context import Context
 from ledger.services.methodologies import MethodologyInfo
@@ -34,6 +35,7 @@ class Outline:
     methodology: MethodologyInfo
     order: Mapping[str, Sequence[str]]
     always: Mapping[str, Sequence[str]]
+    conventions: Mapping[str, Any]  # for contracts and loans, as the file gives them
     parts: Sequence[Part]
     toml: str
 
@@ -77,6 +79,7 @@ def outline(context: Context, reference: str, language: Language = "en") -> Outl
         methodology=methodologies.info(methodology, language),
         order=methodology.order,
         always=attrs.asdict(methodology.always),
+        conventions=document.get("conventions", {}),
         parts=parts,
         toml=toml,
     )
@@ -105,6 +108,8 @@ def _content(methodology: Methodology) -> Document:
             ).items():
                 table.setdefault(key, default)
     document["always"] = {"adjustments": [], "checks": []} | document.get("always", {})
+    unsaid: Document = schema.defaults(Conventions) | {"series": {}}
+    document["conventions"] = unsaid | document.get("conventions", {})
     return {
         key: value for key, value in document.items() if key not in ("name", "version", "extends")
     }

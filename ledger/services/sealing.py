@@ -125,12 +125,12 @@ def _judgements(calculated: Calculated) -> list[int]:
     if not calculated.record["judgements"]:
         return []
     ids = {
-        row["kind"]: source[0]
+        frozenset(row.items()): source[0]
         for block in calculated.inputs
         if block.question.kind == "judgement"
         for row, source in zip(block.rows, block.sources, strict=True)
     }
-    return [ids[decision["kind"]] for decision in calculated.record["judgements"]]
+    return [ids[frozenset(decision.items())] for decision in calculated.record["judgements"]]
 
 
 class _Citations:

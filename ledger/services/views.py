@@ -22,6 +22,7 @@ _NOT_A_GAP = (
     "NO_ISSUE_DATE",
     "PLACED_LONG_AGO",
     "NO_OFFER_DUE",
+    "NO_TWIN",
 )
 
 
@@ -94,6 +95,7 @@ class Valuation:
     accrued_basis: str | None
     base_value: Decimal | None
     fair_value: Decimal | None
+    side: str | None  # asset or liability, by the sign of the fair value
     adjustments: Sequence[Adjustment]
     judgements: Sequence[JudgementUsed]
     warnings: Sequence[Notice]
@@ -159,10 +161,15 @@ def valuation_view(
         currency=result.get("currency"),
         accrued_basis=result.get("accrued_basis"),
         **figures,
+        side=_side(figures["fair_value"]),
         adjustments=[_adjustment(each, methodology, language) for each in record["adjustments"]],
         judgements=[*map(_judgement, record["judgements"], payload["envelope"]["judgements"])],
         warnings=[Notice(w["code"], methodology.message(w, language)) for w in record["warnings"]],
     )
+
+
+def _side(fair_value: Decimal | None) -> str | None:
+    return None if not fair_value else "asset" if fair_value > 0 else "liability"
 
 
 def _reason(record: Document, methodology: Methodology, language: Language) -> Notice | None:

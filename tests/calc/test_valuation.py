@@ -70,7 +70,7 @@ def test_a_share_is_priced_in_the_currency_of_its_board():
         (Market().zero("X", 9, face="").active("X", 99), "NO_FACE"),
         (Market().share("X", currency="").active("X", 99), "NO_CURRENCY"),
         (Market().zero("X", 9, coupon_type="fixed").active("X", 99), "NO_ACCRUED"),
-        (Market().add("contracts", instrument="X", type="forward", strike=9), "NOT_COVERED"),
+        (Market().add("loans", instrument="X", borrower="A", currency="RUB"), "NOT_COVERED"),
     ],
 )
 def test_what_cannot_be_valued_gets_a_reason_and_no_number(market, why):

@@ -3,7 +3,7 @@ from decimal import Decimal
 import pytest
 
 from calc.facts.rates import Rate
-from calc.pricing.curves import money_market_rate
+from calc.pricing.curves import MoneyMarket
 from tests.markets import D
 
 
@@ -11,4 +11,4 @@ from tests.markets import D
 def test_a_money_market_curve_is_linear_between_tenors_and_flat_beyond(days, rate):
     points = [("A", 90, 6), ("B", 30, 3), ("C", 30, 5)]  # the two at 30 days average 4
     rates = [Rate(date=D, series=s, tenor_days=t, rate=Decimal(r)) for s, t, r in points]
-    assert money_market_rate(rates, Decimal(days)) == rate
+    assert MoneyMarket(rates).at(days) == rate

@@ -132,7 +132,6 @@ def test_the_central_banks_rates(data):
     assert key_rate == {
         "date": "2026-04-28",
         "series": "KEY_RATE",
-        "currency": "RUB",
         "rate": "14.5",
     }
 

@@ -1,25 +1,29 @@
-"""A small made-up market, as files. No name or figure in it is real.
+"""Made-up securities, with a year of their trading."""
 
-Each position is there to reach one step of the methodologies.
-"""
-
-import csv
-import io
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, timedelta
 from decimal import Decimal
 from typing import NamedTuple
 
 from calc.facts.calendar import days_between, is_working_day
-from calc.numbers import in_model_context, rounded
+from calc.numbers import rounded
+
+Table = tuple[str, Iterable[Sequence[object]]]
+"""A header, and the rows under it."""
 
 DAY = date(2025, 6, 30)
 _DAYS = [day for day in days_between(DAY - timedelta(400), DAY) if is_working_day(day)]
-_PLACED = DAY - timedelta(10)
+PLACED = DAY - timedelta(10)
 _WENT_QUIET = DAY - timedelta(83)
 
 JUDGED, JUDGED_UNDER, JUDGED_RATE = "SYN-FARMS-26", "garant-invest", "21.5"
 JUDGED_REASON = "Synthetic: the issuer's bank loans of a like term cost 21.5%."
+
+# The exchange revises the day's price of a bond that others are valued from.
+CORRECTION: Table = (
+    "date,instrument,board,trades,wap,market_price",
+    [(DAY, "SYN-POWER-27", "TQCB", 61, "93.85", "93.85")],
+)
 
 _ISSUERS = (
     # identifier, type, industry, Fitch's rating
@@ -70,7 +74,7 @@ _SECURITIES = (
     ),
     _Security(
         *("SYN-RETAIL-NEW", "bond", "Retail", 2_500, "never", "", 1082, "18"),
-        terms=(("issue_date", _PLACED), ("placement_price", 100)),
+        terms=(("issue_date", PLACED), ("placement_price", 100)),
     ),
     _Security("SYN-RETAIL-26", "bond", "Retail", 1_200, "formerly", "97.30", 400, "14"),
     _Security("SYN-FARMS-26", "bond", "Farms", 900, "never", "", 300, "16"),
@@ -85,11 +89,9 @@ _SECURITIES = (
 )
 
 
-@in_model_context
-def files() -> dict[str, bytes]:
-    """The same bytes every time, by file name."""
+def tables() -> dict[str, Table]:
     yesterday = DAY - timedelta(3)
-    tables: dict[str, tuple[str, Iterable[Sequence[object]]]] = {
+    return {
         "issuers": ("issuer,type,industry,country", [(*row[:3], "RU") for row in _ISSUERS]),
         "ratings": (
             "date,subject,agency,rating",
@@ -125,19 +127,6 @@ def files() -> dict[str, bytes]:
         ),
         "positions": ("date,portfolio,instrument,quantity,acquired_on", _positions()),
     }
-    return {f"synthetic-{name}.csv": _csv(*table) for name, table in tables.items()}
-
-
-def correction() -> bytes:
-    """The exchange revises the day's price of a bond that others are valued from."""
-    row = DAY, "SYN-POWER-27", "TQCB", 61, "93.85", "93.85"
-    return _csv("date,instrument,board,trades,wap,market_price", [row])
-
-
-def _csv(header: str, rows: Iterable[Sequence[object]]) -> bytes:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([header.split(","), *rows])
-    return text.getvalue().encode()
 
 
 def _terms(security: _Security) -> dict[str, object]:
@@ -191,7 +180,7 @@ def _trading() -> Iterator[Sequence[object]]:
                 value = volume * price * (10 if security.kind == "bond" else 1)
                 book = price - Decimal("0.02"), price + Decimal("0.02")
                 yield day, security.code, board, trades, volume, value, price, price, *book
-            elif security.code != "SYN-RETAIL-NEW" or day >= _PLACED:
+            elif security.code != "SYN-RETAIL-NEW" or day >= PLACED:
                 # The exchange goes on setting a market price for one of the thin bonds.
                 market = security.price if security.code == "SYN-GRID-27B" else ""
                 yield day, security.code, board, 0, 0, 0, "", market, "", ""
@@ -208,4 +197,4 @@ def _positions() -> Iterator[Sequence[object]]:
         if security.quantity:
             portfolio = "SYNTHETIC-BONDS" if security.kind == "bond" else "SYNTHETIC-EQUITY"
             acquired = _terms(security)["issue_date"]
-            yield _PLACED, portfolio, security.code, security.quantity, acquired
+            yield PLACED, portfolio, security.code, security.quantity, acquired

@@ -1,0 +1,45 @@
+"""The plain tables of loans."""
+
+from calc.facts import kinds
+from calc.facts.loans import REPAYMENTS
+from calc.facts.rows import Row
+from ledger.readers import cells
+from ledger.readers.cells import BadCell, amount, day, name, number, one_of, percent, positive
+from ledger.readers.plain_table import PlainTable, optional, required
+
+
+def _check_loan(row: Row) -> None:
+    if "start" in row and row["start"] >= row.get("maturity", "9"):
+        raise BadCell("The loan does not start before it matures.", "Check the dates.", "start")
+
+
+LOAN_TABLES = (
+    PlainTable(
+        "loans",
+        kinds.LOAN,
+        "instrument",
+        required(instrument=name, borrower=name)
+        + optional(
+            name=cells.text,
+            currency=cells.currency,
+            principal=positive,
+            rate=amount,
+            start=day,
+            maturity=day,
+            period_months=cells.months,
+            repayment=one_of(REPAYMENTS),
+            benchmark=cells.code,
+            spread=number,
+        ),
+        _check_loan,
+    ),
+    PlainTable(
+        "assessments",
+        kinds.ASSESSMENT,
+        "instrument",
+        required(date=day, instrument=name)
+        + optional(
+            market_rate=number, stage=one_of("123"), expected_loss=amount, pd=percent, lgd=percent
+        ),
+    ),
+)
