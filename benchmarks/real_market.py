@@ -1,30 +1,18 @@
 """The whole exchange with 400 days of history: each command from start to exit, beside the peer."""
 
-import os
-import platform
 import shutil
-import statistics
-import subprocess
 import sys
 import tempfile
-import time
 from collections import defaultdict
 from pathlib import Path
 
+from benchmarks.timing import FAIRLEDGER, report, seconds
 from calc.methodologies.loader import built_in_sources
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 MARKET = SHARED / "data/market-2024-02-15"
 ROUNDS = 3
 PEER = "Peer: a bare QuantLib script"
-
-
-def seconds(command: list[str | Path]) -> float:
-    # As on a user's machine, modules are compiled once and not at every start.
-    environment = {k: v for k, v in os.environ.items() if k != "PYTHONDONTWRITEBYTECODE"}
-    started = time.perf_counter()
-    subprocess.run(command, check=True, capture_output=True, env=environment)
-    return time.perf_counter() - started
 
 
 def main() -> None:
@@ -35,7 +23,7 @@ def main() -> None:
         history = Path(scratch, "history")
         seconds([sys.executable, SHARED / "tools/make_history.py", history, "--days", "400"])
         imported, db = Path(scratch, "imported.db"), Path(scratch, "valued.db")
-        ours: list[str | Path] = [Path(sys.executable).with_name("fairledger"), "--db"]
+        ours: list[str | Path] = [FAIRLEDGER, "--db"]
         for _ in range(ROUNDS):
             peer = [sys.executable, "-m", "benchmarks.quantlib_peer", str(MARKET), str(history)]
             times[PEER].append(seconds([*peer]))
@@ -47,12 +35,7 @@ def main() -> None:
                 times[f"`value`, {name}"].append(seconds([*ours, db, *value]))
                 times[f"`replay --all`, {name}"].append(seconds([*ours, db, "replay", "--all"]))
 
-    print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
-    print(f"\n| Command | Median of {ROUNDS}, s | Range, s | Times the peer |\n|---|---|---|---|")
-    for name, taken in sorted(times.items()):
-        median = statistics.median(taken)
-        ratio = median / statistics.median(times[PEER])
-        print(f"| {name} | {median:.1f} | {min(taken):.1f}–{max(taken):.1f} | {ratio:.1f} |")
+    report(times, PEER)
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 from typing import Literal
 
 from attrs import frozen
@@ -27,6 +28,7 @@ KEEPS = "keeps"
 TIMELESS, BY_YEAR, BY_MONTH, BY_DAY = 0, 4, 7, 10
 
 
+@lru_cache(maxsize=65_536)
 def fold(name: str) -> str:
     """A name without regard to case, quotes, spacing, or how its letters are encoded."""
     return _IGNORED_IN_NAMES.sub("", unicodedata.normalize("NFKC", name)).upper()

@@ -36,7 +36,7 @@ class SpotPrice:
     currency: str
 
 
-@frozen(kw_only=True)
+@frozen(kw_only=True, cache_hash=True)
 class Rate:
     date: dt.date
     series: str

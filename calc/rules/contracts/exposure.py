@@ -85,8 +85,8 @@ class Exposures:
         security = case.security
         if security.issuer is None:
             raise Missing("NO_COUNTERPARTY", instrument=security.label)
-        ratings, events = case.inputs.ratings(security), case.inputs.events(security)
-        if security.issuer_unknown and not ratings and not any(events):
+        ratings = case.inputs.ratings(security)
+        if security.issuer_unknown and not ratings and not any(case.inputs.events(security)):
             raise Missing("UNKNOWN_COUNTERPARTY", counterparty=security.issuer_name)
         one_year, rating = self.one_year_pd.look_up(ratings)
         figures = {**rating, "counterparty": security.issuer_name, "one_year_pd": one_year}

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from datetime import date
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from calc.facts.kinds import fold
 from calc.messages import Figures, Message, Missing, message
@@ -17,6 +17,7 @@ UNSHIFTED: Shifts = {}
 _SHORT_YEAR = 360
 _STRETCH = 2  # a term over so many times the longest tenor says that the curve is too short
 _LEEWAY_DAYS = 30
+_curve_of = lru_cache(maxsize=256)(MoneyMarket)
 
 
 def shifted(rate: Decimal, points: Decimal) -> Decimal:
@@ -37,6 +38,7 @@ class Market:
         self._level = 2
         self._curves: dict[str, MoneyMarket] = {}
         self._rates: dict[tuple[str, int], Decimal] = {}
+        self._discounts: dict[tuple[str, int, Decimal], Decimal] = {}
 
     def days_a_year(self, currency: str) -> int:
         return YEAR if currency in self.conventions.long_year_currencies else _SHORT_YEAR
@@ -50,10 +52,12 @@ class Market:
         """What is due today needs no curve."""
         if not days:
             return ONE
-        rate, year = self.rate(currency, days), self.days_a_year(currency)
-        if points := shifts.get(("rate", currency)):
-            rate = shifted(rate, points)
-        return discount_factor(rate, days, year, compound=self._compound and days > year)
+        key = currency, days, shifts.get(("rate", currency), ZERO)
+        if key not in self._discounts:
+            rate, year = shifted(self.rate(currency, days), key[2]), self.days_a_year(currency)
+            compound = self._compound and days > year
+            self._discounts[key] = discount_factor(rate, days, year, compound=compound)
+        return self._discounts[key]
 
     def is_stale(self, dated: date) -> bool:
         """Whether a figure is of a day before the last working day."""
@@ -108,5 +112,5 @@ class Market:
                 rates = tuple(rate for rate in rates if rate.series in map(fold, named[currency]))
             if not rates:
                 raise Missing("NO_CURVE", curve="money_market", currency=currency, since=self.since)
-            self._curves[currency] = MoneyMarket(rates)
+            self._curves[currency] = _curve_of(rates)
         return self._curves[currency]

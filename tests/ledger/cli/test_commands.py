@@ -18,7 +18,7 @@ def test_the_demo_reaches_every_level_and_method_and_can_run_again(cli):
     assert {each["level"] for each in found} == {1, 2, 3, None}
     assert {each["method"] for each in found} == {
         *("exchange_price", "otc_quote", "placement_price", "main_issue"),
-        *("analogue", "index", "income", "cost", None),
+        *("analogue", "index", "income", "cost", "model", None),
     }
     assert any(each["adjustments"] for each in found)
     assert {each["methodology"] for each in found} == {
