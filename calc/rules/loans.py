@@ -30,7 +30,7 @@ from calc.rules.outcomes import (
 from calc.rules.parameters import Days, Level
 
 T = TypeVar("T")
-DISCOUNTED = "yield outstanding payments term_date"
+DISCOUNTED = "price yield outstanding payments term_date"
 
 
 def _needed(term: T | None, column: str) -> T:
@@ -100,8 +100,9 @@ def discounted_loan(market: Market, rate: Decimal, figures: Figures) -> Price:
         "payments": len(schedule),
         "term_date": schedule[-1].date,
     }
-    price = market.priced(value_at, {**seen, **figures}, "income")
-    return evolve(price, flows=[Flow(flow.days, present_value([flow], rate)) for flow in flows])
+    present = [Flow(flow.days, present_value([flow], rate)) for flow in flows]
+    seen = {**seen, **figures, "price": rounded(total_of(each.amount for each in present), 2)}
+    return evolve(market.priced(value_at, seen, "income"), flows=present)
 
 
 @frozen

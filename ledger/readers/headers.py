@@ -24,7 +24,8 @@ class _Match:
         known = [name for name in header if name in names]
         lacks = [name for name in required if name not in header]
         # The key columns alone would fit almost any file, and would state nothing.
-        if not lacks and len(required) < 3 and len(names) > len(required) == len(set(known)):
+        only_keys = len(required) < 3 and len(names) > len(required) == len(set(known))
+        if not lacks and only_keys and not table.keys_suffice:
             lacks = ["one of " + ", ".join(names[len(required) :])]
         return cls(table, known, lacks, [name for name in header if name and name not in names])
 

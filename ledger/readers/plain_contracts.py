@@ -110,6 +110,7 @@ CONTRACT_TABLES = (
         kinds.BASKET,
         "basket",
         required(basket=name, underlying=cells.code) + optional(weight=positive, strike=amount),
+        keys_suffice=True,
     ),
     PlainTable(
         "volatilities",

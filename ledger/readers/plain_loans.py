@@ -8,6 +8,10 @@ from ledger.readers.cells import BadCell, amount, day, name, number, one_of, per
 from ledger.readers.plain_table import PlainTable, optional, required
 
 
+def _stage(cell: str) -> str | None:
+    return one_of("123")(number(cell))
+
+
 def _check_loan(row: Row) -> None:
     if "start" in row and row["start"] >= row.get("maturity", "9"):
         raise BadCell("The loan does not start before it matures.", "Check the dates.", "start")
@@ -38,8 +42,6 @@ LOAN_TABLES = (
         kinds.ASSESSMENT,
         "instrument",
         required(date=day, instrument=name)
-        + optional(
-            market_rate=number, stage=one_of("123"), expected_loss=amount, pd=percent, lgd=percent
-        ),
+        + optional(market_rate=number, stage=_stage, expected_loss=amount, pd=percent, lgd=percent),
     ),
 )

@@ -18,6 +18,7 @@ class PlainTable:
     subject: str | None  # the column that names what a row is about
     columns: tuple[Column, ...]
     finish: Callable[[Row], None] = lambda row: None  # checks a row as a whole, and may respell it
+    keys_suffice: bool = False  # whether the required columns alone state something
 
     def read(self, table: Table, reading: Reading) -> None:
         for place, row in reading.rows(table, self.columns):

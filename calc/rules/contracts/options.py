@@ -11,6 +11,7 @@ from attrs import frozen
 from calc.messages import Missing
 from calc.numbers import HUNDRED, ONE, YEAR, ZERO, normal, rounded
 from calc.pricing import options
+from calc.pricing.options import Fixing
 from calc.pricing.tree import american
 from calc.rules.case import Case
 from calc.rules.contracts.assets import Asset, asset_named, past_prices, underlying_of
@@ -130,8 +131,9 @@ class Option(VolatilitySearch):
             if contract.style == "binary":
                 return discount * payout * options.cash_or_nothing(side, forward, strike, variance)
             if contract.style == "asian":
-                prices = [options.Fixing(underlying.forward(d, shifts), daily * d) for d in ahead]
-                return discount * options.asian(side, fixed, prices, strike)
+                today = [underlying.spot_at(shifts) for d in ahead if not d]
+                later = [Fixing(underlying.forward(d, shifts), daily * d) for d in ahead if d]
+                return discount * options.asian(side, fixed + today, later, strike)
             if contract.style == "american" and days:
                 dividends = self._dividends(underlying, days, discount, shifts)
                 spot = underlying.spot_at(shifts)

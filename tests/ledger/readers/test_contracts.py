@@ -46,8 +46,8 @@ def test_settlement_prices_are_never_taken_for_an_index_or_a_security():
 
 def test_the_central_banks_metal_prices():
     records = "".join(
-        f'<Record Date="15.02.2024" Code="{code}"><Buy>{code}0,5</Buy><Sell>{code}0,5</Sell></Record>'
-        for code in (1, 2, 3, 4)
+        f'<Record Date="15.02.2024" Code="{n}"><Buy>{n}0,5</Buy><Sell>{n}0,5</Sell></Record>'
+        for n in (1, 2, 3, 4)
     )
     answer = f'<?xml version="1.0" encoding="windows-1251"?><Metall>{records}</Metall>'
     rates = {name: row["rate"] for _, name, row in stated(answer)}
@@ -101,3 +101,7 @@ def test_one_name_cannot_serve_two_things(ledger, write, other):
     with pytest.raises(LedgerError) as refusal:
         ledger.import_files(write(other))
     assert "x names both" in refusal.value.problems[0].cause
+
+
+def test_a_basket_needs_no_weights():
+    assert stated("basket,underlying\nB,S") == [("basket", "B", {"underlying": "S"})]
