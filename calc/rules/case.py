@@ -196,6 +196,7 @@ class Case:
     def _floored(self, after: Decimal, before: Decimal) -> Decimal:
         """A price stops at zero. A contract that can be a debt does so only where that is asked."""
         if self.contract is None:
+            self.warn(*[message("STOPPED_AT_ZERO")] * (after < 0))
             return max(after, ZERO)
         side = -1 if self.is_short else 1
         is_right = self.contract.type == "option"

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
+from itertools import pairwise
 from typing import Annotated, ClassVar, TypeVar
 
 from attrs import evolve, frozen
@@ -15,7 +16,7 @@ from calc.pricing.credit import default_probability
 from calc.pricing.discounting import Flow, present_value
 from calc.pricing.periods import loan_schedule, periods
 from calc.rules.case import Case
-from calc.rules.conditions import credit_event
+from calc.rules.conditions import credit_event, events_in_force
 from calc.rules.contracts.market import Market, shifted
 from calc.rules.outcomes import (
     Adjusted,
@@ -52,11 +53,13 @@ def _latest(case: Case, since: date, *figures: str) -> Assessment | None:
 def _schedule(case: Case) -> list[Cashflow]:
     """The payments after the date: as imported, or else as the terms give them."""
     loan, rows = _loan(case), [*case.inputs.cashflows(case.security)]
+    if loan.start and loan.start > case.on:
+        raise Missing("LOAN_NOT_DRAWN", start=loan.start)
     if not rows:
         start, maturity = _needed(loan.start, "start"), _needed(loan.maturity, "maturity")
         spans = periods(start, maturity, _needed(loan.period_months, "period_months"))
         principal, rate = _needed(loan.principal, "principal"), _needed(loan.rate, "rate")
-        if not spans or start > case.on:
+        if not spans:
             raise Missing("LOAN_NOT_DRAWN", start=start)
         rows = loan_schedule(principal, rate, spans, _needed(loan.repayment, "repayment"))
     ahead = [row for row in rows if row.date > case.on]
@@ -90,6 +93,7 @@ def discounted_loan(market: Market, rate: Decimal, figures: Figures) -> Price:
     schedule, factor = _schedule(case), Factor("yield", case.security.label, observable=False)
     flows = _flows(case, schedule)
     market.depend_on(factor)
+    market.doubt_percent(case.currency, rate)
 
     def value_at(shifts: Shifts) -> Decimal:
         return present_value(flows, shifted(rate, shifts.get(factor.key, ZERO)))
@@ -105,12 +109,20 @@ def discounted_loan(market: Market, rate: Decimal, figures: Figures) -> Price:
     return evolve(market.priced(value_at, seen, "income"), flows=present)
 
 
+def _effective(rate: Decimal, loan: Loan) -> Decimal:
+    """With the spread. So a loan written at that rate is worth about what was lent."""
+    nominal, times = rate + (loan.spread or ZERO), Decimal(12) / (loan.period_months or 12)
+    growth = 1 + nominal / HUNDRED / times
+    return ((growth.ln() * times).exp() - 1) * HUNDRED if growth > 0 and times != 1 else nominal
+
+
 @frozen
 class LoanFlows:
     """The contractual flows at a market rate: effective annual, on actual days over 365.
 
     The rate is that of the latest assessment; else the loan's benchmark plus its spread; else the
-    money market's for the term, plus the spread.
+    money market's for the term, plus the spread. Those two are nominal, as the loan's own rate is,
+    and are compounded over its periods.
     """
 
     figures: ClassVar[str] = f"{DISCOUNTED} rate_source rate_date spread"
@@ -126,16 +138,16 @@ class LoanFlows:
             return discounted_loan(market, assessed.market_rate, figures)
         if loan.benchmark:
             rate = case.inputs.rate(loan.benchmark, case.currency, case.on)
-            if rate is None or rate.date < since:
+            if rate is None or (rate.date < since and not market.is_policy_rate(rate.series)):
                 raise Missing(
                     "NO_BENCHMARK", series=loan.benchmark, currency=case.currency, since=since
                 )
             figures = {"rate_source": loan.benchmark, "rate_date": rate.date, "spread": loan.spread}
-            return discounted_loan(market, rate.rate + (loan.spread or ZERO), figures)
+            return discounted_loan(market, _effective(rate.rate, loan), figures)
         if loan.spread is None:
             raise Missing("NO_MARKET_RATE", since=since)
         figures = {"rate_source": "money_market", "spread": loan.spread}
-        return discounted_loan(market, market.rate(case.currency, days) + loan.spread, figures)
+        return discounted_loan(market, _effective(market.rate(case.currency, days), loan), figures)
 
 
 @frozen
@@ -153,7 +165,16 @@ class RaisedCreditRisk:
             "stage_date": staged.date if staged else None,
         }
         met = stage.met or bool(events)
+        if not met and not staged and _latest(case, date.min, "expected_loss", "pd"):
+            events = [message("STAGE_UNKNOWN")]
         return Finding(met=met, comparisons=[stage], figures=figures, warnings=events)
+
+
+def _worsened_on(case: Case) -> date:
+    """When the stage last rose, or the latest credit event came. An earlier loss is outdated."""
+    staged = [(row.date, row.stage) for row in case.inputs.assessments(case.security) if row.stage]
+    rises = [day for (_, was), (day, now) in pairwise([(date.min, 1), *staged]) if now > was]
+    return max([*rises, *(event.date for event in events_in_force(case))], default=date.min)
 
 
 @frozen
@@ -168,7 +189,7 @@ class ExpectedCreditLoss:
     def adjust(self, case: Case, price: Price) -> Adjusted:
         if not price.flows:
             raise NotApplicable
-        since = case.days_ago(self.max_age_days)
+        since = max(case.days_ago(self.max_age_days), _worsened_on(case))
         assessed = _latest(case, since, "expected_loss", "pd", "lgd")
         figures: Figures
         if assessed and assessed.expected_loss is not None:

@@ -153,6 +153,9 @@ class Conventions:
     max_age_days: Annotated[
         Days, "How many days old a rate, a volatility, or an index's or commodity's price may be."
     ] = 15
+    policy_series: Annotated[
+        tuple[str, ...], "Rates that hold until changed, and never age. By default, `KEY_RATE`."
+    ] = ("KEY_RATE",)
     stale_rate_level: Annotated[
         Level, Between(2, 3), "The best level where a rate is from before the last working day."
     ] = 2

@@ -188,7 +188,7 @@ def _step(step: TraceStep, words: Words) -> Iterator[str]:
         header = [words(name.replace("_", " ")) for name in columns]
         listed = [[analogue.get(name) for name in columns] for analogue in step.analogues]
         yield from table([header, *listed], "<" + ">" * (len(columns) - 1), INDENT)
-    if step.ruling and step.outcome in ("priced", "applied"):
+    if step.ruling and step.text and step.outcome in ("priced", "applied", "not_due"):
         yield from wrapped(f"{words('Our reading')}: {step.ruling}")
 
 

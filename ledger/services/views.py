@@ -209,9 +209,10 @@ def trace_view(record: Document, methodology: Methodology, language: Language) -
 
 def trace_step(step: Document, methodology: Methodology, language: Language) -> TraceStep:
     part, figures = methodology.part(step["section"], step["name"]), step.get("figures", {})
-    if "cause" in step and not isinstance(getattr(part, "rule", None), NotValued):
+    rule = getattr(part, "rule", None)
+    if "cause" in step and not isinstance(rule, NotValued):
         text = methodology.message(step["cause"], language)
-    elif step["outcome"] == "not_due":
+    elif step["outcome"] == "not_due" and not hasattr(rule, "explains_nothing_due"):
         text = ""
     else:
         text = methodology.say(part.text, figures, language)

@@ -110,7 +110,7 @@ def tables() -> dict[str, Table]:
             "date,instrument,source,price,bid,ask,score,contributors",
             [(DAY, "SYN-STEEL-USD", "BGN", "93.75", "93.5", "94", 9, 6)],
         ),
-        "fx": ("date,currency,rate", [(yesterday, "USD", 80)]),
+        "fx": ("date,currency,rate", [(DAY - timedelta(2), "USD", 80)]),
         "rates": ("date,series,currency,rate", [(yesterday, "KEY_RATE", "RUB", 16)]),
         "indices": ("date,index,close", _indices()),
         "financials": (

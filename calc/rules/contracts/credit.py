@@ -21,6 +21,7 @@ from calc.rules.contracts.terms import days_left
 from calc.rules.outcomes import Adjusted, NotApplicable, Price, Refused, compared
 
 _NAMED = 5  # of the contracts that could not be counted
+_COLLATERAL_DAYS = 31  # a balance is confirmed at least monthly
 
 
 @frozen
@@ -70,6 +71,7 @@ class CounterpartyCredit(Exposures):
         f"{EXPOSURE} mtm cva dva charge own_rating own_one_year_pd contracts total_cva total_dva "
         "collateral total_if_offsets total_if_adds"
     )
+    explains_nothing_due: ClassVar[bool] = True
     dva: Annotated[
         Literal["offsets", "adds"], "Whether DVA is taken off the CVA, or is a further charge."
     ]
@@ -96,7 +98,7 @@ class CounterpartyCredit(Exposures):
             amount=amount if own.charge else price.amount,
             comparisons=[uncovered],
             figures=figures,
-            warnings=_doubts(case, totals),
+            warnings=_doubts(case, position.portfolio, totals),
         )
 
     def _netting_set(self, case: Case, position: Position) -> _Netted:
@@ -176,8 +178,11 @@ def _shared_out(total: Decimal, weights: Sequence[Decimal]) -> list[Decimal]:
     return [after - before for before, after in pairwise([ZERO, *sums])]
 
 
-def _doubts(case: Case, totals: _Totals) -> list[Message]:
+def _doubts(case: Case, portfolio: str, totals: _Totals) -> list[Message]:
     doubts = credit_event(case)
+    held = case.inputs.collateral(case.security.issuer or "", portfolio)
+    if totals.collateral and held[0].date < case.days_ago(_COLLATERAL_DAYS):
+        doubts.append(message("STALE_COLLATERAL", date=held[0].date))
     if totals.total_dva and not case.inputs.own_ratings():
         doubts.append(message("OWN_RATING_UNSET"))
     if totals.left_out:

@@ -102,7 +102,7 @@ def settled_price(case: Case, session: date) -> tuple[Decimal, str, list[Message
     unsaid = contract.type == "future" and contract.margined is None
     if not contract.margined and not (unsaid and paid is None):
         if contract.type == "option":
-            return ZERO, "premium_paid", []
+            return ZERO, "premium_paid", [message("MARGIN_UNKNOWN")] * (contract.margined is None)
         return needed(paid, "strike"), "contract_price", [message("MARGIN_UNKNOWN")] * unsaid
     if position and position.acquired_on and position.acquired_on >= session:
         if paid is None:

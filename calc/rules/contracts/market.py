@@ -4,10 +4,12 @@ from collections.abc import Callable, Mapping
 from datetime import date
 from decimal import Decimal
 from functools import cached_property, lru_cache
+from itertools import combinations
 
+from calc.facts.instruments import ROUBLE
 from calc.facts.kinds import fold
 from calc.messages import Figures, Message, Missing, message
-from calc.numbers import ONE, YEAR, ZERO
+from calc.numbers import ONE, YEAR, ZERO, rounded
 from calc.pricing.curves import MoneyMarket, discount_factor
 from calc.rules.case import Case
 from calc.rules.outcomes import ContractModel, Factor, Price, Shifts
@@ -17,6 +19,7 @@ UNSHIFTED: Shifts = {}
 _SHORT_YEAR = 360
 _STRETCH = 2  # a term over so many times the longest tenor says that the curve is too short
 _LEEWAY_DAYS = 30
+_POINTS_APART = 1  # series of one tenor that are further apart are not rates of one market
 _curve_of = lru_cache(maxsize=256)(MoneyMarket)
 
 
@@ -63,6 +66,23 @@ class Market:
         """Whether a figure is of a day before the last working day."""
         return dated < self.case.on and dated < self._last_working_day
 
+    def is_policy_rate(self, series: str) -> bool:
+        return fold(series) in map(fold, self.conventions.policy_series)
+
+    def fx_rate(self, currency: str) -> Decimal:
+        """An official rate is dated the day after it is set, so Saturday's is fresh on Monday."""
+        case = self.case
+        rate = case.fx_rate(currency)
+        seen = None if currency == ROUBLE else case.inputs.fx_rate(currency, case.on)
+        old = seen and seen.date >= self.since and self.is_stale(seen.date)
+        if seen and old and case.inputs.working_days(seen.date, case.days_ago(1)):
+            self.warn(message("STALE_RATE", series=currency, rate_date=seen.date))
+        return rate
+
+    def doubt_percent(self, currency: str, rate: Decimal) -> None:
+        if currency == ROUBLE and 0 < rate < 1:
+            self.warn(message("PERCENT_IN_DOUBT", rate=rounded(rate, 4)))
+
     def depend_on(self, factor: Factor, level: int = 2) -> None:
         if not factor.observable or factor.key not in self._factors:
             self._factors[factor.key] = factor
@@ -100,6 +120,10 @@ class Market:
         longest = behind[-1].tenor_days or 0
         if days > max(_STRETCH * longest, longest + _LEEWAY_DAYS):
             self.warn(message("CURVE_TOO_SHORT", currency=currency, tenor_days=longest))
+        for one, other in combinations(behind, 2):
+            if one.tenor_days == other.tenor_days and abs(one.rate - other.rate) > _POINTS_APART:
+                self.warn(message("SERIES_DIFFER", series=one.series, other=other.series))
+        self.doubt_percent(currency, curve.at(days))
         level = self.conventions.stale_rate_level if stale else 2
         self.depend_on(Factor("rate", currency, observable=level < 3), level)
         return curve.at(days)

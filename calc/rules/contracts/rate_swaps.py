@@ -55,7 +55,7 @@ class RateSwap:
             ]
             for each in (months, contract.floating_months or months)
         )
-        running = floating[0] if floating[0][0] < case.on else None
+        running = floating[0] if _is_running(market, series, floating[0], fixing) else None
         earned = _earned(market, series, running, fixing) if running else ZERO
 
         def annuity(spans: list[Span], discount: Discount) -> Decimal:
@@ -97,19 +97,35 @@ class RateSwap:
         )
 
 
+def _is_running(market: Market, series: str, span: Span, fixing: str) -> bool:
+    """On the day that a rate is set, that day's fixing counts if the ledger has it."""
+    if span[0] != market.case.on or fixing != "start":
+        return span[0] < market.case.on
+    fixed = _fixings(market.case, series, span[0], span[0], (span[1] - span[0]).days)
+    if span[0] in fixed or (fixed and market.is_policy_rate(series)):
+        return True
+    market.warn(message("FIXING_PROJECTED", series=series))
+    return False
+
+
+def _fixings(case: Case, series: str, first: date, last: date, tenor: int) -> dict[date, Decimal]:
+    """Those of the series' tenor that is nearest."""
+    rates = case.inputs.history(Rate, f"{series}/{case.currency}", first, last)
+    nearest = min({r.tenor_days or 0 for r in rates}, key=lambda t: (abs(t - tenor), t), default=0)
+    return {rate.date: rate.rate for rate in rates if (rate.tenor_days or 0) == nearest}
+
+
 def _earned(market: Market, series: str, span: Span, fixing: str) -> Decimal:
     """What the rates already fixed give for the running period, on one unit of notional."""
     case, (start, end) = market.case, span
     year = HUNDRED * market.days_a_year(case.currency)
     last = start if fixing == "start" else case.days_ago(1)
-    rates = case.inputs.history(Rate, f"{series}/{case.currency}", start, last)
     tenor = (end - start).days if fixing == "start" else 0
-    nearest = min({r.tenor_days or 0 for r in rates}, key=lambda t: (abs(t - tenor), t), default=0)
-    fixed = {rate.date: rate.rate for rate in rates if (rate.tenor_days or 0) == nearest}
+    fixed = _fixings(case, series, start, last, tenor)
     if not fixed or min(fixed) > start:
         raise Missing("NO_FIXING", underlying=series, date=start)
     runs = list(pairwise([*fixed, start if fixing == "start" else case.on]))
-    if fixing != "averaged":  # a policy rate holds until it is changed, but a market rate ages
+    if fixing != "averaged" and not market.is_policy_rate(series):
         for dated, until in runs:
             if (until - dated).days > market.conventions.max_age_days:
                 raise Missing("NO_FIXING", underlying=series, date=max(dated, start))

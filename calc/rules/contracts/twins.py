@@ -35,6 +35,13 @@ class _Seen(NamedTuple):
     is_value: bool  # of one unit; otherwise it is a forward price
 
 
+def _is_possible(contract: Contract, unit_value: Decimal) -> bool:
+    """A right is never a debt, and a swap is worth less than its notional."""
+    if contract.type == "option":
+        return unit_value >= 0
+    return contract.type != "rate_swap" or abs(unit_value) < 1
+
+
 @frozen(kw_only=True)
 class TwinPrice:
     """The latest observed price of the contract itself, or of a twin.
@@ -83,10 +90,15 @@ class TwinPrice:
             q for q in case.inputs.quotes(security, case.on, since) if q.source in self.sources
         ]
         for quote in sorted(quotes, key=lambda quote: self.sources.index(quote.source)):
-            if quote.unit_value is not None and (name == case.security.id or not linear):
+            own = name == case.security.id
+            if quote.unit_value is not None and not _is_possible(twin, quote.unit_value):
+                case.warn(message("QUOTE_UNUSED", instrument=name, source=quote.source))
+            elif quote.unit_value is not None and (own or not linear):
                 yield _Seen(quote.date, name, quote.source, quote.unit_value, is_value=True)
             elif quote.price is not None and has_price:
                 yield _Seen(quote.date, name, quote.source, quote.price, is_value=not linear)
+            elif own:
+                case.warn(message("QUOTE_UNUSED", instrument=name, source=quote.source))
 
     def _priced(self, case: Case, seen: _Seen) -> Price:
         market, settled = Market(case), ZERO

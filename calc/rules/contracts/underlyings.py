@@ -70,7 +70,7 @@ def units_of(case: Case, asset: Asset) -> Decimal:
 
 def _currency(market: Market, asset: Asset) -> Underlying:
     case = market.case
-    spot = case.fx_rate(asset.name) * units_of(case, asset) / case.fx_rate(case.currency)
+    spot = market.fx_rate(asset.name) * units_of(case, asset) / market.fx_rate(case.currency)
     if asset.name == case.currency:
         raise Missing("SAME_CURRENCY", currency=asset.name)
     return Underlying(

@@ -150,3 +150,14 @@ def test_every_kind_of_contract_is_in_the_demo_and_is_the_same_on_another_machin
     assert [each["digest"] for run in elsewhere["runs"] for each in run["valuations"]] == [
         each.digest for run in report.runs for each in run.valuations
     ]
+
+
+def test_a_charge_that_collateral_covers_still_shows_its_workings(ledger, write):
+    ledger.demo()
+    held = "date,portfolio,counterparty,amount\n2025-06-30,SYNTHETIC-DERIVATIVES,Synthetic Bank,"
+    ledger.import_files(write(held + "900000000"))
+    run = ledger.value("2025-06-30", "interprogress")
+    (forward,) = [each for each in run.valuations if each.instrument == "SYN-FWD-USD"]
+    (credit,) = [step for step in ledger.show(forward.id).trace if step.name == "credit"]
+    assert (credit.outcome, forward.adjustments) == ("not_due", [])
+    assert credit.figures["cva"] in credit.text
