@@ -15,6 +15,8 @@ Source = tuple[int, int, int]
 """Where a fact came from: the import's sequence number, the file's place in it, and the row."""
 
 ISSUER_PREFIX = "issuer:"
+OF_ENTRIES = ("judgement", "valued", "valued/first", "valued/last", "failure")
+"""The kinds of block whose rows come from entries of the log. Each row's source is its entry."""
 MONTHLY = "monthly/"  # begins the kind of a calculation that reads only earlier months
 
 

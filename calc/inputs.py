@@ -3,18 +3,28 @@
 from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from functools import lru_cache
-from typing import Any, TypeVar
+from typing import Any, Literal, NamedTuple, TypeVar
 
 from calc.blocks import ISSUER_PREFIX, Block, Evidence, Question
 from calc.facts.contracts import BasketPart, Collateral, Contract, Peer, Volatility
+from calc.facts.deals import Classification, Deal
 from calc.facts.instruments import MOEX, Cashflow, Dividend, Security
 from calc.facts.issuers import Event, Financials
 from calc.facts.judgements import Decision
 from calc.facts.kinds import fold
 from calc.facts.loans import Assessment, Loan
 from calc.facts.positions import Holding, Position
-from calc.facts.rates import DollarRate, FxRate, GCurveParameters, IndexLevel, Rate, SpotPrice
+from calc.facts.rates import (
+    DollarRate,
+    FxMarket,
+    FxRate,
+    GCurveParameters,
+    IndexLevel,
+    Rate,
+    SpotPrice,
+)
 from calc.facts.ratings import WITHDRAWN, Rating
+from calc.facts.recorded import Failure, Valued
 from calc.facts.rows import YES, Row, from_rows, parse_date, to_row
 from calc.facts.trading import Quote, Trading, TradingDay, trading_days
 
@@ -30,6 +40,17 @@ _HISTORIES: dict[type, str] = {
     SpotPrice: "spot_history",
     Rate: "rate_history",
 }
+
+
+class Held(NamedTuple):
+    """A position, as its records are filed."""
+
+    security: str
+    methodology: str
+    portfolio: str
+
+    def scope(self, first: date, last: date) -> str:
+        return f"{first}/{last}/{self.methodology}/{self.portfolio}"
 
 
 class Inputs:
@@ -164,6 +185,38 @@ class Inputs:
     def decisions(self, subject: str, methodology: str, portfolio: str) -> tuple[Decision, ...]:
         """The approved judgements in force, one of a kind. The market's subject is empty."""
         return self._all(Decision, "judgement", subject, f"{methodology}/{portfolio}")
+
+    def fx_market(self, currency: str, first: date, last: date) -> tuple[FxMarket, ...]:
+        """The latest day's in the span."""
+        return self._all(FxMarket, "fx_market", currency, f"{first}/{last}")
+
+    def classifications(self, security: Security) -> tuple[Classification, ...]:
+        """Oldest first."""
+        return self._all(Classification, "classification", security.id)
+
+    def positions(self) -> tuple[Position, ...]:
+        """Those of every portfolio."""
+        return self._all(Position, "position", "")
+
+    def movements(self, security: str, portfolio: str) -> tuple[Deal, ...]:
+        """Every deal up to the date, and each change that only the positions show. In order."""
+        return self._all(Deal, "movement", security, portfolio)
+
+    def ever_held_as(self, category: str) -> list[tuple[str, str]]:
+        """Securities with their portfolios."""
+        block = self._read(Question("held_as", category, ""))
+        return [(row["security"], row["portfolio"]) for row in block.rows] if block else []
+
+    def valued(
+        self, held: Held, first: date, last: date, only: Literal["first", "last"] | None = None
+    ) -> tuple[Valued, ...]:
+        """A position's valuations in a span; or `only` the first or last day's that has a value."""
+        kind = f"valued/{only}" if only else "valued"
+        return self._all(Valued, kind, held.security, held.scope(first, last))
+
+    def failures(self, held: Held, first: date, last: date) -> tuple[Failure, ...]:
+        """What a position failed when it was last monitored in a span."""
+        return self._all(Failure, "failure", held.security, held.scope(first, last))
 
     def calculation(
         self, name: str, security: str, on: date, work: Work, result: type[T]

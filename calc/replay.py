@@ -5,11 +5,16 @@ from datetime import date
 from typing import Any, NamedTuple
 
 from calc.blocks import Block, Calculate, CalculateFor, Question
+from calc.calibrating import calibrate
 from calc.canonical import Document
 from calc.facts.positions import Position
+from calc.facts.recorded import Monitored
 from calc.facts.rows import from_rows
+from calc.journal import journal
 from calc.methodologies.methodology import Methodology
-from calc.valuation import Calculated, value_position
+from calc.monitoring import monitor_bank, monitor_position
+from calc.records import CALIBRATION, JOURNAL, MONITORING, Calculated
+from calc.valuation import value_position
 
 Load = Callable[[str], Block]
 """Finds a block by its digest."""
@@ -40,9 +45,17 @@ class Replayer:
         *,
         strict: bool = False,
     ) -> Calculated:
-        (position,) = from_rows([record["position"]], Position)
         evidence = _Cited(self, record["inputs"], pools)
-        on = date.fromisoformat(record["date"])
+        kind, on, held = record["kind"], date.fromisoformat(record["date"]), record.get("position")
+        if held is None:
+            return (calibrate if kind == CALIBRATION else monitor_bank)(on, methodology, evidence)
+        if kind == JOURNAL:
+            first = date.fromisoformat(record["from"])
+            return journal(held["portfolio"], held["instrument"], first, on, methodology, evidence)
+        (position,) = from_rows([held], Position)
+        if kind == MONITORING:
+            (valued,) = from_rows([record["valuation"]], Monitored)
+            return monitor_position(position, valued, on, methodology, evidence)
         return value_position(position, on, methodology, evidence, strict=strict)
 
 

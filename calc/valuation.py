@@ -5,10 +5,10 @@ from contextlib import contextmanager
 from datetime import date
 from functools import partial
 
-from attrs import frozen
+from attrs import evolve
 
-from calc.blocks import Block, Evidence
-from calc.canonical import Document, canonical_text_json, digest_of
+from calc.blocks import Evidence
+from calc.canonical import Document
 from calc.facts.instruments import Security
 from calc.facts.positions import Position
 from calc.facts.rows import to_row
@@ -16,22 +16,12 @@ from calc.inputs import Inputs
 from calc.messages import Figure, Figures, Message, Missing, message, spelled_figures
 from calc.methodologies.methodology import Methodology
 from calc.numbers import MONEY, in_model_context, normal
+from calc.records import VALUATION, Calculated, completed, named
 from calc.rules.case import Case
 from calc.rules.choosing import adjustments_after, base_price, checks_after
-from calc.rules.outcomes import Price, Refused
+from calc.rules.outcomes import Price, Refused, cause_of
 
-RECORD_FORMAT = 1
 PROPOSAL = "JUDGEMENT_REQUIRED"
-
-
-@frozen
-class Calculated:
-    """A record, with the blocks that it cites and the pools that were searched for it."""
-
-    record: Document
-    digest: str
-    inputs: Sequence[Block]
-    pools: Sequence[Block]
 
 
 @in_model_context
@@ -54,37 +44,20 @@ def value_position(
     try:
         with _refusing_gaps(case, strict=strict):
             result, adjustments = _value(case, position)
-    except Refused as refusal:
-        result, adjustments = _not_valued(case, refusal.reason), []
-    except Missing as missing:
-        result = _not_valued(case, missing.cause)
-    except ArithmeticError:
-        result = _not_valued(case, message("CALCULATION_FAILED"))
+    except (Missing, Refused, ArithmeticError) as error:
+        result, adjustments = _not_valued(case, cause_of(error)), []
     unused = [kind for kind, each in case.decisions.items() if each not in case.relied_on]
     case.warn(*(message("JUDGEMENT_UNUSED", kind=kind) for kind in unused))
-    cited = [block for _, block in sorted(inputs.cited.items())]
-    named = {field: getattr(security, field, None) for field in ("isin", "code", "name", "kind")}
-    record = {
-        "format": RECORD_FORMAT,
-        "engine": methodology.engine,
-        "date": str(on),
+    content = {
         "position": to_row(position),
-        "security": spelled_figures(named),
-        "methodology": {
-            "name": methodology.name,
-            "version": methodology.version,
-            "digest": methodology.digest,
-        },
-        "inputs": [block.digest for block in cited],
+        "security": named(security),
         "result": result,
         "adjustments": adjustments,
         "judgements": [to_row(decision) for decision in case.relied_on],
         "warnings": [warning.document() for warning in case.warnings],
         "trace": case.trace_document(),
     }
-    return Calculated(
-        record, digest_of(canonical_text_json(record)), cited, [*inputs.pools.values()]
-    )
+    return completed(VALUATION, case, methodology, content)
 
 
 def _not_valued(case: Case, reason: Message) -> Document:
@@ -139,6 +112,8 @@ def _value(case: Case, position: Position) -> tuple[Document, list[Document]]:
         finding = case.procedure.checks[check].rule.check(case, price)
         if finding.comparisons or finding.warnings:
             case.note("checks", check, "met" if finding.met else "missed", finding)
+        if finding.level > price.level:
+            price = evolve(price, level=finding.level)
     _settle_proposal(case, name, price)
 
     figures |= {"fx_rate": fx_rate, "base_price": base.amount, "price": price.amount}

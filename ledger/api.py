@@ -8,12 +8,18 @@ from typing import Self, get_args
 from calc.methodologies.methodology import Language
 from ledger.errors import LedgerError
 from ledger.services import (
+    booking,
+    calibrating,
+    catching_up,
     comparing,
     deciding,
     demo,
+    findings,
     importing,
     judgements,
+    lots,
     methodologies,
+    monitoring,
     outlines,
     papers,
     past_imports,
@@ -24,12 +30,14 @@ from ledger.services import (
     replaying,
     restating,
     retracting,
+    reviews,
     settings,
     users,
     valuing,
 )
 from ledger.services.context import Progress, no_progress, sequence_number
 from ledger.services.decisions import Asked, Number
+from ledger.services.findings import Finding
 from ledger.services.judgements import JudgementView
 from ledger.services.methodologies import Added
 from ledger.services.views import Valuation
@@ -105,7 +113,7 @@ class Ledger:
         portfolio: str | None = None,
         strict: bool = False,
     ) -> Iterator[valuing.Run]:
-        """Value each working day of a span. A day is valued and committed as it is reached."""
+        """Value each day that the methodology names. Each is committed as it is reached."""
         on, to = _day(first), _day(last)
         return valuing.value(
             self._context, on, methodology, to=to, portfolio=portfolio, strict=strict
@@ -141,8 +149,109 @@ class Ledger:
         """One valuation with its trace, inputs and source rows."""
         return papers.working_papers(self._context, [valuation_id], _language(language))[0]
 
+    def record(
+        self, record_id: Id, language: Language = "en"
+    ) -> papers.WorkingPaper | papers.RecordPaper:
+        """The same for a record of any kind."""
+        return papers.paper(self._context, record_id, _language(language))
+
+    def monitor(
+        self,
+        date: Day,
+        methodology: str | None = None,
+        *,
+        portfolio: str | None = None,
+        language: Language = "en",
+    ) -> monitoring.Monitoring:
+        """Check a date's valuations and record the findings, valuing it first if need be."""
+        return monitoring.monitor(
+            self._context,
+            _day(date),
+            methodology,
+            portfolio=portfolio,
+            language=_language(language),
+        )
+
+    def findings(
+        self,
+        *,
+        date: Day | None = None,
+        portfolio: str | None = None,
+        instrument: str | None = None,
+        methodology: str | None = None,
+        outcome: str | None = None,
+        as_of: Id | None = None,
+        language: Language = "en",
+    ) -> list[Finding]:
+        """What monitoring has recorded."""
+        where = _filter(date, portfolio, instrument, methodology)
+        return findings.list_findings(
+            self._context, where, outcome=outcome, as_of=_place(as_of), language=_language(language)
+        )
+
+    def calibrate(
+        self,
+        date: Day | None = None,
+        methodology: str | None = None,
+        *,
+        out: str | Path | None = None,
+        language: Language = "en",
+    ) -> calibrating.Calibration:
+        """Propose liquidity coefficients, and draft the next version in a file or folder."""
+        on = _day_or_none(date)
+        return calibrating.calibrate(
+            self._context, on, methodology, out=out, language=_language(language)
+        )
+
+    def catch_up(
+        self,
+        methodology: str | None = None,
+        *,
+        first: Day | None = None,
+        last: Day | None = None,
+        recheck_days: int = catching_up.RECHECK_DAYS,
+        language: Language = "en",
+    ) -> catching_up.CaughtUp:
+        """Value and monitor all that is due, by default up to yesterday and under the pins."""
+        return catching_up.catch_up(
+            self._context,
+            methodology,
+            first=_day_or_none(first),
+            last=_day_or_none(last),
+            recheck_days=recheck_days,
+            language=_language(language),
+        )
+
+    def review(self, methodology: str, note: str, date: Day | None = None) -> reviews.Review:
+        """Record that a methodology was reviewed, by default today."""
+        return reviews.review(self._context, methodology, note, _day_or_none(date))
+
+    def lots(self, date: Day, *, portfolio: str | None = None) -> lots.Lots:
+        """The open lots, and where deals and positions disagree."""
+        return lots.list_lots(self._context, _day(date), portfolio)
+
+    def journal(
+        self,
+        first: Day,
+        last: Day,
+        methodology: str | None = None,
+        *,
+        portfolio: str | None = None,
+        out: str | Path | None = None,
+        language: Language = "en",
+    ) -> booking.Journal:
+        """Record the journal of a span, and write it to a .csv or .json file if one is given."""
+        path = None if out is None else booking.check_destination(out)
+        span = _day(first), _day(last)
+        done = booking.book(
+            self._context, *span, methodology, portfolio=portfolio, language=_language(language)
+        )
+        if path:
+            booking.write(done, path)
+        return done
+
     def replay(self, *valuation_ids: Id, date: Day | None = None) -> replaying.ReplayReport:
-        """Replay the valuations named, or all versions of a date's, or else every record."""
+        """Replay the records named, or all versions of a date's, or else every record."""
         if valuation_ids and date is not None:
             raise LedgerError("BAD_ARGUMENT", "Give ids or a date, not both.")
         on = _day_or_none(date)
@@ -204,7 +313,7 @@ class Ledger:
         level: int | None = None,
         attachments: Iterable[str | Path] = (),
     ) -> JudgementView:
-        """Propose a price, rate, analogue, coupon, method, adjustment or regime."""
+        """Propose a price, rate, analogue, coupon, method, adjustment, regime or impairment."""
         asked = Asked(kind=kind, value=value, reason=reason, spread=spread, level=level)
         scope = proposing.Scope(
             instrument=instrument,
@@ -229,12 +338,7 @@ class Ledger:
         attachments: Iterable[str | Path] = (),
     ) -> list[JudgementView]:
         """Propose to confirm some valuations, or all those of a date that await it."""
-        where = queries.Filter(
-            date=_day_or_none(date),
-            instrument=instrument,
-            portfolio=portfolio,
-            methodology=methodology,
-        )
+        where = _filter(date, portfolio, instrument, methodology)
         return proposing.confirm(
             self._context,
             reason,
@@ -264,12 +368,7 @@ class Ledger:
         methodology: str | None = None,
     ) -> list[queueing.Waiting]:
         """What awaits a judgement or its approval, largest value first."""
-        where = queries.Filter(
-            date=_day_or_none(date),
-            instrument=instrument,
-            portfolio=portfolio,
-            methodology=methodology,
-        )
+        where = _filter(date, portfolio, instrument, methodology)
         return queueing.queue(self._context, where)
 
     def judgements(
@@ -294,6 +393,15 @@ class Ledger:
     def demo(self) -> demo.DemoReport:
         """Fill an empty ledger with a synthetic market, value it, and replay it."""
         return demo.run_demo(self._context)
+
+
+def _filter(
+    date: Day | None, portfolio: str | None, instrument: str | None, methodology: str | None
+) -> queries.Filter:
+    on = _day_or_none(date)
+    return queries.Filter(
+        date=on, portfolio=portfolio, instrument=instrument, methodology=methodology
+    )
 
 
 def _place(as_of: Id | None) -> int | None:

@@ -17,8 +17,8 @@ from calc.valuation import value_position
 from ledger.readers import recognition
 from ledger.readers.files import SourceFile
 from ledger.services.views import trace_view, valuation_view
+from ledger.store.chains import CURRENT
 from ledger.store.log import Entry
-from ledger.store.valuations import CURRENT
 
 D = date(2024, 2, 15)
 DECIDED = {"id": 1, "attachments": [], "approval_note": None} | dict.fromkeys(

@@ -34,6 +34,8 @@ class Terms:
     ratio: Decimal | None = None
     main_market: str | None = None
     in_index: bool | None = None
+    first_index: str | None = None
+    second_index: str | None = None
 
 
 @frozen(kw_only=True)
@@ -116,6 +118,8 @@ class Security:
     main_issue: str | None = None
     ratio: Decimal | None = None
     in_index: bool = False
+    first_index: str | None = None  # what monitoring holds it against, in place of the usual one
+    second_index: str | None = None  # and where it fails against the first
 
     issuer: str | None = None
     issuer_unknown: bool = False  # a counterparty that nothing else in the ledger names

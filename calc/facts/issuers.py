@@ -7,6 +7,7 @@ from decimal import Decimal
 from attrs import frozen
 
 CLEARED = "cleared"
+CORPORATE_ACTION = "corporate_action"  # moves a share's price, and says nothing of credit
 EVENTS = (
     "default",
     "overdue",
@@ -14,6 +15,8 @@ EVENTS = (
     "bankruptcy",
     "licence_revoked",
     "deterioration",
+    "default_list",
+    CORPORATE_ACTION,
     CLEARED,
 )
 
@@ -37,7 +40,7 @@ class Financials:
 
 
 def uncleared(events: Iterable[Event], on: dt.date) -> list[Event]:
-    """The events in force. One dated the same day as a clearance outlasts it."""
-    past = [event for event in events if event.date <= on]
+    """The credit events in force. One dated the same day as a clearance outlasts it."""
+    past = [event for event in events if event.date <= on and event.event != CORPORATE_ACTION]
     cleared = max((event.date for event in past if event.event == CLEARED), default=dt.date.min)
     return [event for event in past if event.event != CLEARED and event.date >= cleared]

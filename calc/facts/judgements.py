@@ -6,9 +6,18 @@ from decimal import Decimal
 from attrs import frozen
 
 # What a judgement may set. The one other kind, "confirm", sets nothing.
-SETTING_KINDS = ("price", "rate", "analogue", "coupon", "method", "adjustment", "regime")
-ACTIVE, INACTIVE = "active", "inactive"
-REGIMES = (ACTIVE, INACTIVE)
+SETTING_KINDS = (
+    "price",
+    "rate",
+    "analogue",
+    "coupon",
+    "method",
+    "adjustment",
+    "regime",
+    "impaired",
+)
+# The last is an inactive market on which the usual price was found inadequate.
+ACTIVE, INACTIVE, INADEQUATE = REGIMES = ("active", "inactive", "inadequate")
 
 
 @frozen(kw_only=True)

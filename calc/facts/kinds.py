@@ -9,11 +9,20 @@ from attrs import frozen
 
 from calc.facts.calendar import CalendarDay
 from calc.facts.contracts import BasketPart, Collateral, Contract, Volatility
+from calc.facts.deals import Account, Classification, Deal, Portfolio
 from calc.facts.instruments import Cashflow, Dividend, Issuer, Listing, Terms
 from calc.facts.issuers import Event, Financials
 from calc.facts.loans import Assessment, Loan
 from calc.facts.positions import Position
-from calc.facts.rates import DollarRate, FxRate, GCurveParameters, IndexLevel, Rate, SpotPrice
+from calc.facts.rates import (
+    DollarRate,
+    FxMarket,
+    FxRate,
+    GCurveParameters,
+    IndexLevel,
+    Rate,
+    SpotPrice,
+)
 from calc.facts.ratings import OwnRating, Rating
 from calc.facts.rows import Row
 from calc.facts.trading import Quote, Trading
@@ -83,5 +92,10 @@ COLLATERAL = Kind("collateral", Collateral, "issuer", BY_YEAR, ("date", "portfol
 OWN_RATING = Kind("own_rating", OwnRating, "nothing", TIMELESS, ("date", "agency"))
 LOAN = Kind("loan", Loan, "security", TIMELESS, ())
 ASSESSMENT = Kind("assessment", Assessment, "security", TIMELESS, ("date",))
+DEAL = Kind("deal", Deal, "portfolio", TIMELESS, ("deal",))
+PORTFOLIO = Kind("portfolio", Portfolio, "portfolio", TIMELESS, ())
+ACCOUNT = Kind("account", Account, "nothing", TIMELESS, ("account", "category"))
+CLASSIFICATION = Kind("classification", Classification, "security", TIMELESS, ("date",))
+FX_MARKET = Kind("fx_market", FxMarket, "name", BY_YEAR, ("date", "market", "tenor_days"))
 
 FACT_KINDS = {kind.name: kind for kind in tuple(globals().values()) if isinstance(kind, Kind)}

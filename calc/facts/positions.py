@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from attrs import frozen
 
-CATEGORIES = ("FVTPL", "FVOCI", "amortised_cost")
+FVTPL, FVOCI, AMORTISED_COST = CATEGORIES = ("FVTPL", "FVOCI", "amortised_cost")
 
 
 @frozen(kw_only=True)

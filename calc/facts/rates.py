@@ -8,6 +8,7 @@ from attrs import frozen
 from calc.facts.instruments import ROUBLE
 
 DOLLAR = "USD"
+SPOT_MARKETS, SWAP_MARKETS = ("TOD", "TOM"), ("swap", "indicative")
 
 
 @frozen(kw_only=True)
@@ -25,6 +26,17 @@ class DollarRate:
     date: dt.date
     rate: Decimal
     in_dollars: bool  # dollars for one unit, rather than units for one dollar
+
+
+@frozen(kw_only=True)
+class FxMarket:
+    """A day's range in roubles for one unit: of a rate, or of a swap's points over its tenor."""
+
+    date: dt.date
+    market: str
+    low: Decimal
+    high: Decimal
+    tenor_days: int | None = None
 
 
 @frozen(kw_only=True)
@@ -51,6 +63,7 @@ class IndexLevel:
     close: Decimal
     index_yield: Decimal | None = None
     duration_days: Decimal | None = None
+    currency: str = ROUBLE
 
 
 @frozen(kw_only=True)

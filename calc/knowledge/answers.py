@@ -7,7 +7,16 @@ from functools import cached_property, partial
 from itertools import chain
 from operator import itemgetter
 
-from calc.blocks import ISSUER_PREFIX, MONTHLY, Block, Calculate, CalculateFor, Question, Source
+from calc.blocks import (
+    ISSUER_PREFIX,
+    MONTHLY,
+    OF_ENTRIES,
+    Block,
+    Calculate,
+    CalculateFor,
+    Question,
+    Source,
+)
 from calc.facts import kinds
 from calc.facts.calendar import days_between, is_working_day
 from calc.facts.judgements import Judgement
@@ -15,9 +24,10 @@ from calc.facts.kinds import FACT_KINDS, Kind, fold
 from calc.facts.rows import NO, YES, Row, to_row
 from calc.knowledge import terms
 from calc.knowledge.contracts import Contracts
-from calc.knowledge.holdings import bank_holdings
+from calc.knowledge.holdings import Holdings
 from calc.knowledge.merging import Known, merge, needs_no_merging
 from calc.knowledge.names import Names
+from calc.knowledge.recorded import ByPosition, NothingRecorded, Recorded
 from calc.knowledge.series import Series
 from calc.knowledge.statements import Nearest, Statement, Statements, nearest_day
 
@@ -38,6 +48,7 @@ class Knowledge:
         on: date,
         judgements: Mapping[int, Judgement] | None = None,
         settled: Calculations | None = None,
+        recorded: Recorded | None = None,
     ) -> None:
         self.on = on
         self._day = str(on)
@@ -47,6 +58,9 @@ class Knowledge:
         self._calculations: Calculations = {}
         self._settled = {} if settled is None else settled
         self._bank_holdings: dict[str, dict[str, list[Known]]] = {}
+        self._recorded = recorded or NothingRecorded()
+        self._earlier: dict[tuple[str, ...], ByPosition] = {}
+        self.book = Holdings(statements, lambda name: self.names.security(name))
         self._months: dict[str, list[str]] = {}
         series = Series(statements, self._merged, self._day)
         self._answers: dict[str, Answer] = {
@@ -63,9 +77,15 @@ class Knowledge:
             "book": lambda counterparty, portfolio: self._contracts.book(counterparty, portfolio),
             "calendar": self._calendar,
             "holding": self._holding,
-            "judgement": self._judged,
+            "position": lambda *_: [*chain(*self.holdings().values())],
+            "movement": self._movements,
+            "held_as": self._held_as,
+            "fx_market": series.fx_market,
         }
-        for kind in (kinds.QUOTE, kinds.EVENT, kinds.FINANCIALS, kinds.ASSESSMENT):
+        self._answers |= {name: partial(self._of_records, name) for name in OF_ENTRIES}
+        self._answers["judgement"] = self._judged
+        dated = kinds.QUOTE, kinds.EVENT, kinds.FINANCIALS, kinds.ASSESSMENT, kinds.CLASSIFICATION
+        for kind in dated:
             self._answers[kind.name] = partial(self._so_far, kind)
         for kind in (kinds.RATING, kinds.OWN_RATING):
             self._answers[kind.name] = partial(self._ratings, kind)
@@ -92,8 +112,7 @@ class Knowledge:
         else:
             known = self._answers[kind](subject, period)
         sources = [source for fact in known for source in fact.sources]
-        # A judgement's source stays in step with its row.
-        return [k.row for k in known], sources if kind == "judgement" else sorted(set(sources))
+        return [k.row for k in known], sources if kind in OF_ENTRIES else sorted(set(sources))
 
     def months(self, kind: str) -> Sequence[str]:
         if kind not in self._months:
@@ -124,15 +143,14 @@ class Knowledge:
 
     def holdings(self) -> dict[str, list[Known]]:
         """Each portfolio's positions, from its latest holding on or before the date."""
-        return {
-            portfolio: [k for k in merge(kinds.POSITION, stated) if k.row["quantity"] != "0"]
-            for portfolio, (day, stated) in sorted(self._holdings.items())
-            if day <= self._day
-        }
+        return self._holdings
 
     def portfolios(self) -> list[str]:
         """Every portfolio that has a holding on any date."""
-        return sorted(self._holdings)
+        return self.book.portfolios()
+
+    def accounts(self) -> list[Row]:
+        return [known.row for known in self._merged(kinds.ACCOUNT, "")]
 
     def working_days(self, first: date, last: date) -> list[date]:
         days = self._calendar("", f"{first}/{last}")
@@ -147,8 +165,8 @@ class Knowledge:
         return Contracts(self._statements, self.names, self.holdings)
 
     @cached_property
-    def _holdings(self) -> Nearest:
-        return self._statements.nearest(kinds.POSITION, self.on)
+    def _holdings(self) -> dict[str, list[Known]]:
+        return self.book.on(self.on)
 
     @cached_property
     def _listings(self) -> Nearest:
@@ -185,9 +203,28 @@ class Knowledge:
     def _holding(self, security: str, span: str) -> list[Known]:
         if span not in self._bank_holdings:
             first, last = map(date.fromisoformat, span.split("/"))
-            held = bank_holdings(self._statements, first, min(last, self.on), self.names.security)
-            self._bank_holdings[span] = held
+            self._bank_holdings[span] = self.book.of_bank(first, min(last, self.on))
         return self._bank_holdings[span].get(security, [])
+
+    def _movements(self, security: str, portfolio: str) -> list[Known]:
+        movements = self.book.history(portfolio, self.on).movements.get(security, ())
+        return [Known(to_row(deal), tuple(sources)) for deal, sources in movements]
+
+    def _held_as(self, category: str, _: str) -> list[Known]:
+        """Each portfolio and security that has ever had a lot in a category."""
+        return [
+            Known({"portfolio": portfolio, "security": security}, ())
+            for portfolio in self.portfolios()
+            for security, moves in sorted(self.book.history(portfolio, self.on).movements.items())
+            if any(category in (deal.category, deal.to_category) for deal, _ in moves)
+        ]
+
+    def _of_records(self, kind: str, security: str, scope: str) -> list[Known]:
+        first, last, methodology, portfolio = scope.split("/", 3)
+        if (asked := (kind, methodology, first, last)) not in self._earlier:
+            span = date.fromisoformat(first), min(date.fromisoformat(last), self.on)
+            self._earlier[asked] = self._recorded.rows(kind, methodology, *span)
+        return self._earlier[asked].get((portfolio, security), [])
 
     @cached_property
     def _judgements_about(self) -> dict[str, list[tuple[int, Judgement]]]:

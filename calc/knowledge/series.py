@@ -53,6 +53,10 @@ class Series:
             if days.setdefault(surface, each.row["date"]) == each.row["date"]
         ][::-1]
 
+    def fx_market(self, currency: str, span: str) -> list[Known]:
+        """The latest day's rows in the span."""
+        return _back_to(self._day, self._within(kinds.FX_MARKET, currency, span))
+
     def collateral(self, counterparty: str, portfolio: str) -> list[Known]:
         """The latest day's rows are the whole balance."""
         balances = self._latest_first(kinds.COLLATERAL, counterparty, self._day)

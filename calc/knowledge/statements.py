@@ -36,6 +36,25 @@ def nearest_day(days: Iterable[str], on: str) -> str:
     return next((day for day in reversed(ordered) if day <= on), ordered[0])
 
 
+class Layered:
+    """Some statements, and later ones on top of them."""
+
+    def __init__(self, *layers: Statements) -> None:
+        self._layers = layers
+
+    def periods(self, kind: Kind) -> Sequence[str]:
+        return sorted({period for layer in self._layers for period in layer.periods(kind)})
+
+    def subjects(self, kind: Kind, period: str) -> Iterable[str]:
+        return sorted({name for layer in self._layers for name in layer.subjects(kind, period)})
+
+    def about(self, kind: Kind, period: str, subject: str) -> Sequence[Statement]:
+        return [each for layer in self._layers for each in layer.about(kind, period, subject)]
+
+    def nearest(self, kind: Kind, on: date) -> Nearest:
+        return _nearest(self, kind, on)
+
+
 class Facts:
     """Statements in memory, for valuing with no database."""
 
@@ -46,7 +65,7 @@ class Facts:
     def add(self, subject: str, *facts: Any) -> Self:
         """State facts about a security, issuer, currency or index, as one more import.
 
-        The subject is "" for rates, the G-curve and the calendar.
+        The subject is "" for rates, the G-curve and the calendar, and a portfolio for deals.
         """
         kinds = {kind.type: kind for kind in FACT_KINDS.values() if kind is not POSITION}
         self._imports += 1
@@ -69,9 +88,13 @@ class Facts:
         return self.filed.get((kind, period), {}).get(subject, ())
 
     def nearest(self, kind: Kind, on: date) -> Nearest:
-        days = defaultdict(list)
-        for period in self.periods(kind):
-            for subject in self.subjects(kind, period):
-                days[subject].append(period)
-        chosen = {subject: nearest_day(held, str(on)) for subject, held in days.items()}
-        return {subject: (day, self.about(kind, day, subject)) for subject, day in chosen.items()}
+        return _nearest(self, kind, on)
+
+
+def _nearest(statements: Statements, kind: Kind, on: date) -> Nearest:
+    days = defaultdict(list)
+    for period in statements.periods(kind):
+        for subject in statements.subjects(kind, period):
+            days[subject].append(period)
+    chosen = {subject: nearest_day(held, str(on)) for subject, held in days.items()}
+    return {name: (day, statements.about(kind, day, name)) for name, day in chosen.items()}

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from difflib import get_close_matches
 
 from calc.canonical import Document
+from calc.facts.instruments import KINDS
 from calc.methodologies.methodology import PLACEHOLDER, Fault
 from calc.methodologies.places import nearest
 from calc.rules import catalogue
@@ -37,7 +38,8 @@ def _names(listed: object) -> list[str]:
 
 
 def faults(document: Document, base: Document, wording: Document) -> Iterator[Fault]:
-    for check in (_misplaced_steps, _circles, _untested, _contradictions, _unreachable):
+    checks = _misplaced_steps, _misplaced_monitors, _circles, _untested, _contradictions
+    for check in (*checks, _unreachable, _uncalibrated):
         yield from check(document)
     yield from _unused(document, base, wording)
     yield from _codes_with_figures(document, wording)
@@ -83,6 +85,33 @@ def _misplaced_steps(document: Document) -> Iterator[Fault]:
             yield Fault(("order", ACTIVE_MARKET), cause, "List those steps here.")
 
 
+def _misplaced_monitors(document: Document) -> Iterator[Fault]:
+    for name, part in tables_in(document, "monitors").items():
+        served = catalogue.MONITORED.get(str(part.get("rule")), INSTRUMENT_KINDS)
+        asked = [kind for kind in _names(part.get("kinds", [*KINDS])) if kind in INSTRUMENT_KINDS]
+        if not set(asked) <= set(served):
+            cause = f"{part['rule']} checks only these kinds: {', '.join(served)}."
+            yield Fault(("monitors", name, "kinds"), cause, "List some of them.")
+
+
+def _uncalibrated(document: Document) -> Iterator[Fault]:
+    adjustments = tables_in(document, "adjustments")
+    for name, part in tables_in(document, "calibrations").items():
+        tiers = len(_names(adjustments.get(str(part.get("adjustment")), {}).get("tiers")))
+        for key in ("adjustment", "same_tiers"):
+            for target in _names(part.get(key)) or [str(part.get(key))]:
+                own = adjustments.get(target)
+                if own and (not tiers or len(_names(own.get("tiers"))) != tiers):
+                    cause = f"{target!r} does not have the tiers that are calibrated."
+                    remedy = f'Name one that has, or add "calibrations.{name}" to `remove`.'
+                    yield Fault(("calibrations", name, key), cause, remedy)
+        for target, tier in table_in(part, "same_percent").items():
+            rule = adjustments.get(target, {}).get("rule", "haircut")
+            if rule != "haircut" or (isinstance(tier, int) and tier > tiers > 0):
+                cause = "It takes a haircut, and the number of one of the tiers."
+                yield Fault(("calibrations", name, "same_percent", target), cause, "Correct it.")
+
+
 def _circles(document: Document) -> Iterator[Fault]:
     asks = {name: _names(test.get("tests")) for name, test in tables_in(document, "tests").items()}
     circular, deep = [], []
@@ -111,7 +140,7 @@ def _untested(document: Document) -> Iterator[Fault]:
 
 
 def _contradictions(document: Document) -> Iterator[Fault]:
-    for section in ("steps", "adjustments"):
+    for section in ("steps", "adjustments", "monitors"):
         for name, part in tables_in(document, section).items():
             for test in sorted({*_names(part.get("when"))} & {*_names(part.get("unless"))}):
                 cause = f"The test {test!r} is in `when` too, so this would never apply."
@@ -143,11 +172,13 @@ def _unused(document: Document, base: Document, wording: Document) -> Iterator[F
         return {str(n) for v in values for n in (v if isinstance(v, list | dict) else [v])}
 
     used = {
-        "steps": {name for steps in table_in(document, "order").values() for name in _names(steps)},
-        "tests": named("when", "unless", "level_when", "exclude", "tests", "test"),
+        "steps": {name for steps in table_in(document, "order").values() for name in _names(steps)}
+        | named("against"),
+        "tests": named("when", "unless", "level_when", "skip_when", "exclude", "tests", "test"),
         "adjustments": named("adjustments"),
         "checks": named("checks"),
-        "messages": named("reason", "warning", "warnings"),
+        "messages": named("reason", "warning", "warnings")
+        | {str(code) for part in parts for code in table_in(part, "skip_when").values()},
     }
     for section, names in used.items():
         inherited = [*table_in(base, section), *wording.get(section, ())]
@@ -165,8 +196,9 @@ def _codes_with_figures(document: Document, wording: Document) -> Iterator[Fault
     """A rule fills in its own messages. One that the file names has nothing to be filled from."""
     for section in catalogue.SECTIONS:
         for name, part in tables_in(document, section).items():
-            for key in ("reason", "warning", "warnings"):
-                for code in _names(part.get(key)) or [str(part.get(key))]:
+            for key in ("reason", "warning", "warnings", "skip_when"):
+                codes = _names([*table_in(part, key).values()] or part.get(key))
+                for code in codes or [str(part.get(key))]:
                     if PLACEHOLDER.search(wording["messages"].get(code, {}).get("en", "")):
                         cause = f"The text of {code} needs figures that only its own rule has."
                         yield Fault((section, name, key), cause, "Add a message of your own.")

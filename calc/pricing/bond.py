@@ -17,6 +17,7 @@ from calc.pricing.discounting import (
     effective_yield,
     present_value,
     present_value_on_curve,
+    spread_over_curve,
 )
 from calc.pricing.schedule import Period, Redemption, Schedule
 
@@ -202,6 +203,36 @@ class Bond:
     def price_on_curve(self, yields: Sequence[Decimal]) -> Decimal:
         """The same, with a yield for each of the payments."""
         return self._clean(present_value_on_curve(self.payments, yields), yields[-1])
+
+    @in_model_context
+    def quoted_at(self, annual_yield: Decimal) -> Decimal:
+        """The clean price of which the exchange would quote that yield."""
+        return self._clean(present_value(self.flows, annual_yield), annual_yield)
+
+    @in_model_context
+    def spread_at(self, price: Decimal, yields: Sequence[Decimal]) -> Decimal:
+        """The points over a yield for each of the payments, at a clean price."""
+        full_price = price * self.face / HUNDRED + self.accrued.amount
+        return spread_over_curve(self.payments, yields, full_price)
+
+    @property
+    def next_payment_date(self) -> date | None:
+        schedule = self.schedule
+        days = [*(period.end for period in schedule.periods or ()), *dict(schedule.repayments)]
+        days = [day for day in days if day < (schedule.maturity or date.max)]
+        return min(
+            (day for day in (*days, schedule.maturity) if day and day > self.on), default=None
+        )
+
+    @in_model_context
+    def coupon_due(self, day: date) -> Decimal:
+        """What is set for a later day. Nothing is forecast."""
+        if self.schedule.periods is None:
+            raise Missing("NO_COUPONS")
+        due = [period for period in self.schedule.periods if period.end == day]
+        if not all(period.is_set for period in due):
+            raise Missing("COUPON_NOT_SET", date=day)
+        return sum(map(self._coupon, due), ZERO)
 
     @in_model_context
     def duration_at(self, annual_yield: Decimal) -> Decimal:

@@ -12,6 +12,7 @@ from calc.messages import Missing
 from calc.numbers import HUNDRED, ONE, YEAR, ZERO, in_model_context, rounded
 
 _TOLERANCE = Decimal("1e-22")
+_SPREAD_TOLERANCE = Decimal("1e-9")  # of the last step; what is left is near its square
 _MAX_STEPS = 500
 
 
@@ -54,6 +55,22 @@ def effective_yield(flows: Sequence[Flow], full_price: Decimal) -> Decimal:
         if abs(step) < _TOLERANCE:
             return (factor**-YEAR - 1) * HUNDRED
     raise Missing("NO_YIELD", price=full_price)
+
+
+@in_model_context
+def spread_over_curve(flows: Sequence[Flow], yields: Sequence[Decimal], price: Decimal) -> Decimal:
+    """The points to add to each flow's own yield for the flows to be worth a full price."""
+    # At this no flow is discounted harder than the one yield would, so it is at or under the root.
+    spread = effective_yield(flows, price) - max(yields)
+    for _ in range(_MAX_STEPS):
+        value = slope = ZERO
+        for flow, own in zip(flows, yields, strict=True):
+            value += (present := present_value([flow], own + spread))
+            slope += present * flow.days / (YEAR * (HUNDRED + own + spread))
+        spread += (step := (value - price) / slope)
+        if abs(step) < _SPREAD_TOLERANCE:
+            return spread
+    raise Missing("NO_YIELD", price=price)
 
 
 @lru_cache(maxsize=4096)

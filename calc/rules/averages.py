@@ -8,8 +8,9 @@ from typing import Annotated, ClassVar, NamedTuple
 from attrs import frozen
 
 from calc.facts.instruments import MOEX
-from calc.messages import Missing
-from calc.numbers import rounded, total_of
+from calc.facts.trading import NEGOTIATED
+from calc.messages import Figures, Missing
+from calc.numbers import ONE, rounded, total_of
 from calc.rules.case import Case
 from calc.rules.observations import with_age
 from calc.rules.outcomes import Price
@@ -28,14 +29,16 @@ class Carried(NamedTuple):
     latest: date | None  # the day of the last price that was really seen
 
 
-def carried_prices(case: Case, days: Sequence[date], sources: Sequence[str]) -> Carried:
+def carried_prices(
+    case: Case, days: Sequence[date], sources: Sequence[str], since: date = date.min
+) -> Carried:
     """A price for each of some days. A day without one carries the last.
 
-    Days before the first price that the ledger holds have none.
+    Days before the first price that the ledger holds, from `since` on, have none.
     """
-    market, seen = "otc", _since(_quoted(case, sources), days[0])
+    market, seen = "otc", _since(_quoted(case, sources, since), days[0])
     if not seen:
-        traded = case.inputs.trading(case.security, case.on)
+        traded = case.inputs.trading(case.security, case.on, since)
         market, seen = MOEX, _since(((day.date, day.wap) for day in traded if day.wap), days[0])
     prices, latest, price = [], None, None
     for day in days:
@@ -45,11 +48,11 @@ def carried_prices(case: Case, days: Sequence[date], sources: Sequence[str]) -> 
     return Carried(market, prices, latest)
 
 
-def _quoted(case: Case, sources: Sequence[str]) -> Iterator[tuple[date, Decimal]]:
+def _quoted(case: Case, sources: Sequence[str], since: date) -> Iterator[tuple[date, Decimal]]:
     if case.security.main_market == MOEX:
         return
     day: list[tuple[int, date, Decimal]] = []
-    for quote in case.inputs.quotes(case.security, case.on):
+    for quote in case.inputs.quotes(case.security, case.on, since):
         if day and quote.date < day[0][1]:
             yield min(day)[1:]
             day = []
@@ -105,3 +108,44 @@ class AveragePrice:
             warnings=gaps(held, expected).warnings(security.label),
         )
         return with_age(case, price, self.stale_after_days)
+
+
+@frozen(kw_only=True)
+class BlendedPrice:
+    """The latest day's weighted average prices of the main boards and of negotiated deals,
+    themselves weighted by volume.
+    """
+
+    figures: ClassVar[str] = "price price_date market"
+    sources: AbroadSources = ()
+    stale_after_days: StaleAfter = None
+
+    def price(self, case: Case) -> Price:
+        quoted = next(_quoted(case, self.sources, date.min), None)
+        day, amount = quoted or self._traded(case)
+        market = "otc" if quoted else MOEX
+        figures: Figures = {"price": amount, "price_date": day, "market": market}
+        price = Price(
+            amount=amount,
+            currency=case.currency,
+            method="otc_quote" if quoted else "exchange_price",
+            market=market,
+            observed_on=day,
+            figures=figures,
+        )
+        return with_age(case, price, self.stale_after_days)
+
+    def _traded(self, case: Case) -> tuple[date, Decimal]:
+        trading = case.inputs.trading
+        main = next((day for day in trading(case.security, case.on) if day.wap), None)
+        since = main.date if main else date.min
+        agreed = next(
+            (d for d in trading(case.security, case.on, since, NEGOTIATED) if d.wap), None
+        )
+        days = [day for day in (main, agreed) if day and day.date >= (agreed or day).date]
+        if not days:
+            raise Missing("NEVER_TRADED")
+        if len(days) > 1 and not all(day.volume for day in days):
+            raise Missing("NO_VOLUME", date=days[0].date)
+        weighted = total_of((day.wap or ONE) * (day.volume or ONE) for day in days)
+        return days[0].date, rounded(weighted / total_of(day.volume or ONE for day in days), 6)

@@ -13,7 +13,7 @@ from calc.facts.instruments import ROUBLE, Security
 from calc.facts.judgements import Decision
 from calc.facts.positions import Position
 from calc.facts.rates import DOLLAR
-from calc.inputs import Inputs
+from calc.inputs import Held, Inputs
 from calc.messages import Message, Missing, message
 from calc.numbers import HUNDRED, MONEY, ONE, ZERO, rounded
 from calc.pricing.bond import Bond
@@ -64,6 +64,11 @@ class Case:
     def is_short(self) -> bool:
         return self.position is not None and self.position.quantity < 0
 
+    @property
+    def held(self) -> Held:
+        portfolio = self.position.portfolio if self.position else ""
+        return Held(self.security.id, self.procedure.name, portfolio)
+
     @cached_property
     def bond(self) -> Bond:
         recent = list(self.inputs.trading(self.security, self.on, self.days_ago(_RECENT_DAYS)))
@@ -84,8 +89,7 @@ class Case:
         """The judgements about the position, by kind. They never reach an analogue."""
         if self.position is None:
             return {}
-        scope = self.security.id, self.procedure.name, self.position.portfolio
-        return {decision.kind: decision for decision in self.inputs.decisions(*scope)}
+        return {decision.kind: decision for decision in self.inputs.decisions(*self.held)}
 
     def decision(self, kind: str) -> Decision:
         if kind not in self.decisions:

@@ -13,10 +13,13 @@ from calc.rules import (
     activity,
     analogues,
     averages,
+    calibration,
     conditions,
+    consequences,
     costs,
     discounted,
     haircuts,
+    impairment,
     issues,
     judged,
     liquidity,
@@ -33,6 +36,7 @@ from calc.rules import (
 )
 from calc.rules.contracts import credit, exchange, forwards, options, rate_swaps, terms, twins
 from calc.rules.contracts.shifts import InputShift
+from calc.rules.monitors import bonds, corridors, shares, standing, whole_bank
 from calc.rules.parameters import INSTRUMENT_KINDS
 from calc.rules.procedure import AdjustmentRule, CheckRule, PriceRule, Rule, TestRule
 
@@ -44,10 +48,15 @@ TESTS: dict[str, type[TestRule]] = {
     "quote_score": quotations.QuoteScore,
     "steady_quotes": quotations.SteadyQuotes,
     "inactive_regime": regime.InactiveRegime,
+    "inadequate_regime": regime.InadequateRegime,
     "security_kind": conditions.SecurityKind,
     "main_market": conditions.MainMarket,
     "issuer_is": conditions.IssuerIs,
     "issuer_events": conditions.IssuerEvents,
+    "price_fall": impairment.PriceFall,
+    "long_below_face": impairment.LongBelowFace,
+    "long_untraded": impairment.LongUntraded,
+    "judged_impaired": impairment.JudgedImpaired,
     "coupons_unset": conditions.CouponsUnset,
     "coupons_forecast": judged.CouponsForecast,
     "has_term": conditions.HasTerm,
@@ -70,6 +79,7 @@ OBSERVING: dict[str, type[PriceRule]] = {
     "quoted_price": market_prices.QuotedPrice,
     "latest_market_price": market_prices.LatestMarketPrice,
     "average_price": averages.AveragePrice,
+    "blended_price": averages.BlendedPrice,
 }
 
 STEPS: dict[str, type[PriceRule]] = OBSERVING | {
@@ -108,20 +118,42 @@ ADJUSTMENTS: dict[str, type[AdjustmentRule]] = {
     "counterparty_credit": credit.CounterpartyCredit,
     "expected_credit_loss": loans.ExpectedCreditLoss,
     "market_price_cap": prudence.MarketPriceCap,
+    "monitored_excess": consequences.MonitoredExcess,
     "judged_adjustment": judged.JudgedAdjustment,
 }
 
 CHECKS: dict[str, type[CheckRule]] = {
     "near_market": prudence.NearMarket,
     "regime_score": regime.RegimeScore,
+    "downgrade": consequences.Downgrade,
     "warn_when": verdicts.WarnWhen,
 }
+
+MONITORS: dict[str, type[Rule]] = {
+    "curve_spread": bonds.CurveSpread,
+    "index_yield": bonds.IndexYield,
+    "price_centre": bonds.PriceCentre,
+    "index_move": shares.IndexMove,
+    "day_range": shares.DayRange,
+    "fx_corridor": corridors.FxCorridor,
+    "no_sign": standing.NoSign,
+    "active_market": standing.ActiveMarket,
+    "material_change": standing.MaterialChange,
+    "intent_renewed": standing.IntentRenewed,
+    "income_certain": standing.IncomeCertain,
+    "portfolio_deviation": whole_bank.PortfolioDeviation,
+    "held_to_maturity": whole_bank.HeldToMaturity,
+}
+
+CALIBRATIONS: dict[str, type[Rule]] = {"spread_medians": calibration.SpreadMedians}
 
 SECTIONS: dict[str, tuple[type, Mapping[str, type[Rule]]]] = {
     "tests": (procedure.Test, TESTS),
     "steps": (procedure.Step, STEPS),
     "adjustments": (procedure.Adjustment, ADJUSTMENTS),
     "checks": (procedure.Check, CHECKS),
+    "monitors": (procedure.Monitor, MONITORS),
+    "calibrations": (procedure.Calibration, CALIBRATIONS),
 }
 
 # The kinds of instrument that each step can price.
@@ -139,6 +171,12 @@ PRICES: dict[str, Sequence[str]] = {
     "rate_swap": ("rate_swap",),
     "option": ("option",),
     "loan_flows": (LOAN,),
+}
+# The monitors that serve only some kinds.
+MONITORED: dict[str, Sequence[str]] = {
+    **dict.fromkeys(("curve_spread", "index_yield"), ("bond",)),
+    **dict.fromkeys(("price_centre", "index_move", "day_range", "material_change"), KINDS),
+    "fx_corridor": ("forward", "future", "fx_swap"),
 }
 NEED_ACTIVE_PRICES = (
     "main_issue_price",

@@ -1,7 +1,7 @@
 """The liquidity grade: set at a month's end from the exchange's results, and held for the next."""
 
 from datetime import date, timedelta
-from typing import Annotated, ClassVar
+from typing import Annotated, ClassVar, NamedTuple
 
 from attrs import asdict, evolve, frozen
 
@@ -73,7 +73,7 @@ class Tier(Thresholds):
         if self.trading_days:
             first = last_trading_days(inputs, security, last, self.trading_days)[0]
         elif self.months:
-            first = _months_before(last, self.months) + _DAY
+            first = months_before(last, self.months) + _DAY
         window = list(inputs.trading(security, last, first))
         if first == date.min:
             first = window[-1].date if window else last
@@ -82,11 +82,17 @@ class Tier(Thresholds):
         return WindowActivity(**asdict(activity), **asdict(lacking), first=first)
 
 
-def _months_before(last: date, months: int) -> date:
+def months_before(last: date, months: int) -> date:
     """So many months before a day. From a month's last day, that is another month's last."""
     if (last + _DAY).day == 1:
         return months_later(last + _DAY, -months) - _DAY
     return months_later(last, -months)
+
+
+class Grade(NamedTuple):
+    missed: int  # the last tier missed, or 0
+    comparisons: list[Comparison]
+    warnings: list[Message]
 
 
 @frozen(kw_only=True)
@@ -113,6 +119,15 @@ class LiquidityTiers:
             return Adjusted(amount=price.amount)
         security = price.traded_as or case.security
         (graded_on,) = last_working_days(case.inputs, case.on.replace(day=1) - _DAY, 1)
+        missed, comparisons, warnings = self.grade(case, security, graded_on)
+        figures: dict[str, Figure] = {"graded_on": graded_on, "tier": missed}
+        percent = self.tiers[missed - 1].percent if missed else ZERO
+        graded = cut(
+            case, price, percent, *comparisons, figures=figures, by_duration=self.by_duration
+        )
+        return evolve(graded, warnings=warnings)
+
+    def grade(self, case: Case, security: Security, graded_on: date) -> Grade:
         comparisons: list[Comparison] = []
         warnings: list[Message] = []
         missed, widest, issued = 0, graded_on, security.issue_date or date.min
@@ -134,9 +149,4 @@ class LiquidityTiers:
             warnings = [*activity.warnings(security.label), *tier.doubts(activity, security)]
             if tier.whole_life and security.issue_date is None:
                 warnings.append(message("LIFE_UNKNOWN", first=activity.first))
-        figures: dict[str, Figure] = {"graded_on": graded_on, "tier": missed}
-        percent = self.tiers[missed - 1].percent if missed else ZERO
-        graded = cut(
-            case, price, percent, *comparisons, figures=figures, by_duration=self.by_duration
-        )
-        return evolve(graded, warnings=warnings)
+        return Grade(missed, comparisons, warnings)

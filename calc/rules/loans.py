@@ -40,7 +40,7 @@ def _needed(term: T | None, column: str) -> T:
     return term
 
 
-def _loan(case: Case) -> Loan:
+def loan_of(case: Case) -> Loan:
     return _needed(case.inputs.loan(case.security), "borrower")
 
 
@@ -50,27 +50,38 @@ def _latest(case: Case, since: date, *figures: str) -> Assessment | None:
     return next((r for r in recent if any(getattr(r, f) is not None for f in figures)), None)
 
 
-def _schedule(case: Case) -> list[Cashflow]:
-    """The payments after the date: as imported, or else as the terms give them."""
-    loan, rows = _loan(case), [*case.inputs.cashflows(case.security)]
-    if loan.start and loan.start > case.on:
-        raise Missing("LOAN_NOT_DRAWN", start=loan.start)
-    if not rows:
-        start, maturity = _needed(loan.start, "start"), _needed(loan.maturity, "maturity")
-        spans = periods(start, maturity, _needed(loan.period_months, "period_months"))
-        principal, rate = _needed(loan.principal, "principal"), _needed(loan.rate, "rate")
-        if not spans:
-            raise Missing("LOAN_NOT_DRAWN", start=start)
-        rows = loan_schedule(principal, rate, spans, _needed(loan.repayment, "repayment"))
-    ahead = [row for row in rows if row.date > case.on]
-    if not ahead:
-        raise Missing("LOAN_MATURED", maturity=rows[-1].date)
-    for row in ahead:
+def whole_schedule(case: Case) -> Sequence[Cashflow]:
+    """As imported, or else as the terms give it."""
+    loan, rows = loan_of(case), case.inputs.cashflows(case.security)
+    if rows:
+        return rows
+    start, maturity = _needed(loan.start, "start"), _needed(loan.maturity, "maturity")
+    spans = periods(start, maturity, _needed(loan.period_months, "period_months"))
+    principal, rate = _needed(loan.principal, "principal"), _needed(loan.rate, "rate")
+    if not spans:
+        raise Missing("LOAN_NOT_DRAWN", start=start)
+    return loan_schedule(principal, rate, spans, _needed(loan.repayment, "repayment"))
+
+
+def checked(loan: Loan, rows: Sequence[Cashflow]) -> Sequence[Cashflow]:
+    """Each payment must be known, and the last must end the loan."""
+    for row in rows:
         if row.coupon is None and (row.principal is None or row.rate is not None):
             raise Missing("LOAN_SCHEDULE_INCOMPLETE", date=row.date)
-    if not ahead[-1].principal or ahead[-1].date < (loan.maturity or date.min):
-        raise Missing("LOAN_SCHEDULE_INCOMPLETE", date=loan.maturity or ahead[-1].date)
-    return ahead
+    if not rows[-1].principal or rows[-1].date < (loan.maturity or date.min):
+        raise Missing("LOAN_SCHEDULE_INCOMPLETE", date=loan.maturity or rows[-1].date)
+    return rows
+
+
+def _schedule(case: Case) -> Sequence[Cashflow]:
+    """The payments after the date."""
+    loan = loan_of(case)
+    if loan.start and loan.start > case.on:
+        raise Missing("LOAN_NOT_DRAWN", start=loan.start)
+    rows = whole_schedule(case)
+    if rows[-1].date <= case.on:
+        raise Missing("LOAN_MATURED", maturity=rows[-1].date)
+    return checked(loan, [row for row in rows if row.date > case.on])
 
 
 def _flows(case: Case, schedule: Sequence[Cashflow]) -> list[Flow]:
@@ -129,7 +140,7 @@ class LoanFlows:
     max_age_days: Annotated[Days, "How many days old the assessment or the benchmark may be."]
 
     def price(self, case: Case) -> Price:
-        market, loan, since = Market(case), _loan(case), case.days_ago(self.max_age_days)
+        market, loan, since = Market(case), loan_of(case), case.days_ago(self.max_age_days)
         days = (_schedule(case)[-1].date - case.on).days
         assessed = _latest(case, since, "market_rate")
         figures: Figures

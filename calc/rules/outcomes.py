@@ -10,7 +10,7 @@ from attrs import field, frozen
 
 from calc.canonical import Document
 from calc.facts.instruments import Security
-from calc.messages import Figures, Message, spelled, spelled_figures
+from calc.messages import Figures, Message, Missing, message, spelled, spelled_figures
 from calc.numbers import ZERO
 from calc.pricing.discounting import Flow
 
@@ -74,6 +74,12 @@ class Outcome:
 @frozen(kw_only=True)
 class Finding(Outcome):
     met: bool
+    undecided: Message | None = None  # why a test that is not met could not tell
+    level: int = 1  # the best that a check leaves the value
+
+    def document(self) -> Document:
+        cause = {"cause": self.undecided.document()} if self.undecided else {}
+        return super().document() | cause
 
     @classmethod
     def all_of(cls, *comparisons: Comparison, figures: Figures | None = None) -> Self:
@@ -154,3 +160,9 @@ class Refused(Exception):
     def __init__(self, reason: Message) -> None:
         super().__init__(reason.code)
         self.reason = reason
+
+
+def cause_of(error: Missing | Refused | ArithmeticError) -> Message:
+    if isinstance(error, ArithmeticError):
+        return message("CALCULATION_FAILED")
+    return error.cause if isinstance(error, Missing) else error.reason

@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING, Annotated, ClassVar, Protocol, runtime_checkab
 
 from attrs import field, frozen
 
-from calc.rules.outcomes import Adjusted, Finding, Price
+from calc.facts.instruments import KINDS
+from calc.facts.recorded import Monitored
+from calc.rules.outcomes import Adjusted, Finding, Outcome, Price
 from calc.rules.parameters import (
     INSTRUMENT_KINDS,
     Between,
@@ -22,6 +24,7 @@ from calc.rules.parameters import (
     StepName,
     TestName,
 )
+from calc.rules.policies import Accounting, Calendar
 
 if TYPE_CHECKING:
     from calc.rules.case import Case
@@ -62,6 +65,21 @@ class AdjustmentRule(Rule, Protocol):
 
 class CheckRule(Rule, Protocol):
     def check(self, case: "Case", price: Price) -> Finding: ...
+
+
+class MonitorRule(Rule, Protocol):
+    def monitor(self, case: "Case", valued: Monitored) -> Finding:
+        """Met is passed. Raises `Missing` to be skipped."""
+
+
+@runtime_checkable
+class BankRule(Rule, Protocol):
+    def monitor_bank(self, case: "Case") -> Finding:
+        """The same, once for all that the bank holds."""
+
+
+class CalibrationRule(Rule, Protocol):
+    def calibrate(self, case: "Case", name: str) -> Outcome: ...
 
 
 @frozen
@@ -130,9 +148,30 @@ class Adjustment(Conditional):
 
 @frozen(kw_only=True)
 class Check(Clause):
-    """A look at the final price, which may warn and changes nothing."""
+    """A look at the final price, which may warn or lower the level, and changes no figure."""
 
     rule: CheckRule
+
+
+@frozen(kw_only=True)
+class Monitor(Conditional):
+    """A check that `monitor` makes. It is passed, failed, or skipped with the reason."""
+
+    rule: MonitorRule | BankRule
+    kinds: Annotated[
+        tuple[Annotated[str, OneOf(INSTRUMENT_KINDS)], ...],
+        "The kinds of instrument that it is about. By default, securities.",
+    ] = KINDS
+    skip_when: Annotated[
+        Mapping[TestName, MessageCode], "Tests that have it skipped, each with the reason."
+    ] = field(factory=dict)
+
+
+@frozen(kw_only=True)
+class Calibration(Clause):
+    """A way for `calibrate` to propose new coefficients."""
+
+    rule: CalibrationRule
 
 
 @frozen(kw_only=True)
@@ -184,6 +223,13 @@ class Procedure:
         factory=dict
     )
     checks: Annotated[Mapping[Identifier, Check], "Checks, by name."] = field(factory=dict)
+
+    monitors: Annotated[Mapping[Identifier, Monitor], "Monitors, by name."] = field(factory=dict)
+    calibrations: Annotated[Mapping[Identifier, Calibration], "Calibrations, by name."] = field(
+        factory=dict
+    )
+    calendar: Annotated[Calendar, "When things are due."] = field(factory=Calendar)
+    accounting: Annotated[Accounting, "For the journal."] = field(factory=Accounting)
 
     def name_of(self, rule: Rule) -> str:
         """The name of the adjustment or check that has this very rule."""

@@ -7,7 +7,7 @@ from typing import Annotated, ClassVar
 
 from attrs import frozen
 
-from calc.facts.judgements import ACTIVE, INACTIVE, Decision
+from calc.facts.judgements import ACTIVE, INACTIVE, INADEQUATE, Decision
 from calc.facts.rows import Row
 from calc.inputs import Inputs, Work
 from calc.messages import Figure, Missing, message
@@ -34,12 +34,20 @@ class InactiveRegime:
     """Met when the latest approved judgement declares the market inactive. It starts active."""
 
     figures: ClassVar[str] = "regime"
+    regimes: ClassVar[tuple[str, ...]] = (INACTIVE, INADEQUATE)
 
     def test(self, case: Case) -> Finding:
         regime, decision = _regime(case)
         if decision:
             case.rely_on(decision)
-        return Finding(met=regime == INACTIVE, figures={"regime": regime})
+        return Finding(met=regime in self.regimes, figures={"regime": regime})
+
+
+@frozen
+class InadequateRegime(InactiveRegime):
+    """Met when that judgement also declares the inactive market's usual price inadequate."""
+
+    regimes: ClassVar[tuple[str, ...]] = (INADEQUATE,)
 
 
 @frozen(kw_only=True)

@@ -5,7 +5,15 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ledger.cli import comparisons, judgement_commands, methodology_commands, summaries, terminal
+from ledger.cli import (
+    accounting_commands,
+    comparisons,
+    judgement_commands,
+    methodology_commands,
+    monitoring_commands,
+    summaries,
+    terminal,
+)
 from ledger.cli.options import (
     Day,
     Invocation,
@@ -76,7 +84,7 @@ def retract(call: Invocation, import_id: str, reason: str) -> None:
 @click.option("--date", "on", type=Day(), required=True, help="The valuation date.")
 @click.option("--methodology", metavar="NAME[@V]", help="A bare name is its latest. Default: pins.")
 @click.option("--portfolio", help="Only this portfolio.")
-@click.option("--to", type=Day(), help="Value each working day up to this one.")
+@click.option("--to", type=Day(), help="Value each day that the methodology names, to this one.")
 @click.option("--strict", is_flag=True, help="Value nothing on incomplete history.")
 @shared_options
 def value(
@@ -91,7 +99,7 @@ def value(
     for days, run in enumerate(runs, 1):
         terminal.say(*[""] * (days > 1), *summaries.run(run))
     if not days:
-        terminal.say(f"There is no working day from {on} to {to}.")
+        terminal.say(f"There is no day to value from {on} to {to}.")
 
 
 @fairledger.command("list")
@@ -114,8 +122,8 @@ def list_(call: Invocation, **filters: Any) -> None:
 @language_option
 @shared_options
 def show(call: Invocation, valuation_id: str, language: "Language") -> None:
-    """Show one valuation with its trace and inputs."""
-    paper = call.ledger.show(valuation_id, language)
+    """Show one valuation, or other record, with its trace and inputs."""
+    paper = call.ledger.record(valuation_id, language)
     call.print(paper, lambda shown: working_paper(shown, language))
 
 
@@ -161,6 +169,8 @@ def compare(call: Invocation, on: date, both: tuple[str, ...], **options: Any) -
 
 fairledger.add_command(methodology_commands.methodology)
 fairledger.add_command(judgement_commands.judgement)
+for _command in (*monitoring_commands.COMMANDS, *accounting_commands.COMMANDS):
+    fairledger.add_command(_command)
 
 
 @fairledger.group()

@@ -30,7 +30,10 @@ def judgement() -> None:
 @click.option("--coupon", metavar="PERCENT", help="Forecast the rate of coupons not yet set.")
 @click.option("--method", metavar="STEP", help="Use this step of the methodology.")
 @click.option("--adjustment", metavar="PERCENT", help="Adjust the price against the holder.")
-@click.option("--regime", metavar="active|inactive", help="Set the bond market's regime.")
+@click.option(
+    "--regime", metavar="REGIME", help="Of the bond market: active, inactive, inadequate."
+)
+@click.option("--impaired", metavar="yes|no", help="Declare the security impaired, or no longer.")
 @click.option("--spread", metavar="POINTS", help="With --analogue: add this to its yield.")
 @click.option("--level", type=int, help="With --price: 2 or 3. Default: 3.")
 @click.option("--instrument", help="Its code or its ISIN, where no valuation is given.")

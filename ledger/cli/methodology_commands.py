@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from ledger.services.methodologies import Added, MethodologyInfo
     from ledger.services.outlines import Diff, Outline
     from ledger.services.pinning import Pin
+    from ledger.services.reviews import Review
 
 
 @click.group()
@@ -30,6 +31,16 @@ def methodology() -> None:
 def list_(call: Invocation, language: Language) -> None:
     """List every version: those that ship, and those added."""
     call.print(call.ledger.methodologies(language), _listed)
+
+
+@methodology.command()
+@click.argument("name", metavar="NAME[@V]")
+@click.option("--note", required=True, help="What was concluded. It is recorded.")
+@click.option("--date", "on", type=Day(), help="When it was held. Default: today.")
+@shared_options
+def review(call: Invocation, name: str, note: str, on: date | None) -> None:
+    """Record its periodic review."""
+    call.print(call.ledger.review(name, note, on), _reviewed)
 
 
 @methodology.command()
@@ -105,6 +116,11 @@ def _listed(found: Sequence[MethodologyInfo]) -> list[str]:
     return table([("Methodology", "Bank", "Dated", "Digest", ""), *rows], "<<<<<")
 
 
+def _reviewed(done: Review) -> list[str]:
+    due = f" The next is due on {done.next_due}." if done.next_due else ""
+    return [f"The review of {done.methodology} on {done.date} is recorded as {done.id}.{due}"]
+
+
 def _origin(info: MethodologyInfo) -> str:
     return "built in" if info.built_in else f"extends {info.extends}" if info.extends else "added"
 
@@ -135,7 +151,9 @@ def _outline(found: Outline) -> Iterator[str]:
     yield from (
         f"always.{kind}: {', '.join(names)}" for kind, names in found.always.items() if names
     )
-    yield from (f"conventions.{key}: {_plain(each)}" for key, each in found.conventions.items())
+    for policy in ("conventions", "calendar", "accounting"):
+        settings = getattr(found, policy).items()
+        yield from (f"{policy}.{key}: {_plain(each)}" for key, each in settings)
     for part in found.parts:
         yield ""
         yield f"{part.section}.{part.name} · {part.title} ({part.clause}) · {part.rule}"

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from decimal import Decimal
 from typing import TYPE_CHECKING
 
 from calc.facts.instruments import KINDS
-from ledger.cli.terminal import INDENT, figure, table, wrapped
+from calc.numbers import money
+from ledger.cli.terminal import INDENT, SIGNS, figure, table, wrapped
 
 if TYPE_CHECKING:
-    from ledger.services.papers import Input, SourceRows, WorkingPaper
+    from ledger.services.papers import Input, RecordPaper, SourceRows, WorkingPaper
     from ledger.services.views import JudgementUsed, TraceStep, Valuation
 
 Words = Callable[[str], str]
@@ -108,6 +110,30 @@ _RUSSIAN = {
     "superseded by": "заменена записью",
     "voided: the position is no longer held": "аннулирована: позиции больше нет",
     "Digest": "Хеш",
+    "passed": "пройдена",
+    "FAILED": "НЕ ПРОЙДЕНА",
+    "done": "выполнена",
+    "monitoring": "мониторинг",
+    "calibration": "калибровка",
+    "journal": "журнал проводок",
+    "valuation": "оценка",
+    "valued": "оценки",
+    "failure": "непройденные проверки",
+    "movement": "движения",
+    "held_as": "бумаги категории",
+    "classification": "классификация",
+    "fx_market": "валютный рынок",
+    "impaired": "обесценение",
+    "inadequate": "неактивный, средняя цена неадекватна",
+    "against": "для сравнения",
+    "deviation": "отклонение",
+    "weight": "вес",
+    "group": "группа",
+    "securities": "бумаг",
+    "median": "медиана",
+    "over best": "сверх лучшей",
+    "current": "действует",
+    "proposed": "предлагается",
 }
 _OUTCOMES = {
     "met": "yes",
@@ -117,7 +143,11 @@ _OUTCOMES = {
     "refused": "stops here",
     "applied": "applied",
     "not_due": "not due",
+    "passed": "passed",
+    "failed": "FAILED",
+    "calibrated": "done",
 }
+_RULED = ("priced", "applied", "not_due", "passed", "failed", "calibrated")
 _ACCRUED = {
     "exchange": "the exchange's figure",
     "none": "none accrues",
@@ -135,13 +165,54 @@ _ANALOGUE_COLUMNS = (
     "yield",
     "duration",
     "change",
+    *("against", "deviation", "weight"),
+    *("group", "securities", "median", "over_best", "current", "proposed"),
 )
+_INPUTS_SHOWN = 100
 
 
-def working_paper(paper: WorkingPaper, language: str) -> Iterator[str]:
+def working_paper(paper: WorkingPaper | RecordPaper, language: str) -> Iterator[str]:
+    from ledger.services.papers import RecordPaper
+
     def words(english: str) -> str:
         return _RUSSIAN.get(english, english) if language == "ru" else english
 
+    sealed = paper if isinstance(paper, RecordPaper) else paper.valuation
+    yield from _record(paper, words) if isinstance(paper, RecordPaper) else _valued(paper, words)
+    for warning in sealed.warnings:
+        yield from wrapped(f"{words('Warning')} {warning.code}: {warning.message}", first="")
+    for judgement in sealed.judgements:
+        yield ""
+        yield from _judgement(judgement, words)
+    yield ""
+    yield words("Inputs")
+    rows = [(words("position"), "", _sources(paper.position_sources, words))]
+    rows = rows[: len(paper.position_sources)] + [_input(each, words) for each in paper.inputs]
+    more = [("…", figure(len(rows) - _INPUTS_SHOWN), "--format json")] * (len(rows) > _INPUTS_SHOWN)
+    yield from table(rows[:_INPUTS_SHOWN] + more, "<<<", INDENT)
+    yield ""
+    yield from _seal(sealed, words)
+
+
+def _record(paper: RecordPaper, words: Words) -> Iterator[str]:
+    valuation = paper.valuation and f"{words('valuation')} {paper.valuation}"
+    yield " · ".join(
+        filter(None, (words(paper.kind), paper.instrument, paper.portfolio, valuation))
+    )
+    span = filter(None, (paper.record.get("from"), str(paper.date)))
+    yield f"{' – '.join(span)} · {paper.methodology}"
+    yield ""
+    for step in paper.trace:
+        yield from _step(step, words)
+    lines = [
+        (entry["date"], entry["lot"], entry["event"], account, category, Decimal(money(amount)))
+        for entry in paper.record.get("entries", ())
+        for account, category, amount in entry["lines"]
+    ]
+    yield from table(lines, "<<<<<>", "", words(","))
+
+
+def _valued(paper: WorkingPaper, words: Words) -> Iterator[str]:
     valuation = paper.valuation
     level = f"{words('Level')} {valuation.level}" if valuation.level else words("not valued")
     quantity = f"{words('quantity')} {figure(valuation.quantity, words(','))}"
@@ -153,17 +224,6 @@ def working_paper(paper: WorkingPaper, language: str) -> Iterator[str]:
         yield from _step(step, words)
     yield ""
     yield from _result(valuation, words)
-    for warning in valuation.warnings:
-        yield from wrapped(f"{words('Warning')} {warning.code}: {warning.message}", first="")
-    for judgement in valuation.judgements:
-        yield ""
-        yield from _judgement(judgement, words)
-    yield ""
-    yield words("Inputs")
-    rows = [(words("position"), "", _sources(paper.position_sources, words))]
-    yield from table(rows + [_input(each, words) for each in paper.inputs], "<<<", INDENT)
-    yield ""
-    yield from _seal(valuation, words)
 
 
 def _step(step: TraceStep, words: Words) -> Iterator[str]:
@@ -171,12 +231,11 @@ def _step(step: TraceStep, words: Words) -> Iterator[str]:
     # A test with no figures only defines itself, and a bare "no" says all there is to say.
     if step.outcome != "missed" or step.figures:
         yield from wrapped(step.text)
-    signs = {">=": "≥", "<=": "≤"}
     rows = [
         (
             c.label,
             c.value,
-            signs.get(c.operator, c.operator),
+            SIGNS.get(c.operator, c.operator),
             c.threshold,
             words("met" if c.met else "missed"),
         )
@@ -188,7 +247,7 @@ def _step(step: TraceStep, words: Words) -> Iterator[str]:
         header = [words(name.replace("_", " ")) for name in columns]
         listed = [[analogue.get(name) for name in columns] for analogue in step.analogues]
         yield from table([header, *listed], "<" + ">" * (len(columns) - 1), INDENT)
-    if step.ruling and step.text and step.outcome in ("priced", "applied", "not_due"):
+    if step.ruling and step.text and step.outcome in _RULED:
         yield from wrapped(f"{words('Our reading')}: {step.ruling}")
 
 
@@ -227,6 +286,10 @@ def _judgement(used: JudgementUsed, words: Words) -> Iterator[str]:
 def _input(block: Input, words: Words) -> tuple[str, str, str]:
     if block.kind == "judgement":
         return words(block.kind), block.subject, ", ".join(words(row["kind"]) for row in block.rows)
+    if block.entries:
+        ids = list(dict.fromkeys(block.entries))
+        span = f"{ids[0]}…{ids[-1]}" if len(ids) > 2 else ", ".join(ids)
+        return words(block.kind.partition("/")[0]), block.subject, f"{words('Record')} {span}"
     about = f"{block.subject} {block.period}".strip()
     if block.inputs:
         return (
@@ -249,7 +312,7 @@ def _sources(sources: Sequence[SourceRows], words: Words) -> str:
     return "; ".join(map(place, sources))
 
 
-def _seal(valuation: Valuation, words: Words) -> Iterator[str]:
+def _seal(valuation: Valuation | RecordPaper, words: Words) -> Iterator[str]:
     parts = [f"{words('Record')} {valuation.id}", f"{words('version')} {valuation.version}"]
     if valuation.supersedes:
         parts.append(f"{words('supersedes')} {valuation.supersedes}")

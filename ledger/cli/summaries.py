@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from ledger.services.views import Valuation
 
 
-def _some(names: Sequence[str], most: int = 3) -> str:
+def some(names: Sequence[str], most: int = 3) -> str:
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(names[:most]) + more
 
@@ -38,7 +38,7 @@ def import_report(report: ImportReport) -> Iterator[str]:
             form,
             sum(f.facts for f in files),
             "added" if added else "nothing new",
-            _some([f.name for f in files], 2),
+            some([f.name for f in files], 2),
         )
         for (form, added), files in groups.items()
     ]
@@ -52,7 +52,7 @@ def imports(found: Sequence[Import]) -> list[str]:
             each.id,
             each.recorded_at[:19] + "Z",
             each.recorded_by,
-            _some([file.name for file in each.files], 2),
+            some([file.name for file in each.files], 2),
             f"retracted: {each.retraction.reason}" if each.retraction else "",
         )
         for each in found
@@ -95,7 +95,7 @@ def run(done: Run) -> Iterator[str]:
         yield f"Not valued: {sum(map(len, reasons.values())):,}"
     for code, cases in sorted(reasons.items(), key=lambda item: -len(item[1])):
         first, message = cases[0]
-        yield f"  {code} ({len(cases):,}): {_some([case.instrument for case, _ in cases])}"
+        yield f"  {code} ({len(cases):,}): {some([case.instrument for case, _ in cases])}"
         example = f"{first.instrument}: {message}"
         yield from wrapped(example)
 
@@ -114,7 +114,7 @@ def valuations(found: Sequence[Valuation]) -> list[str]:
 
 
 def replay(report: ReplayReport) -> Iterator[str]:
-    yield from (f"Valuation {each.id}, {each}" for each in report.differences)
+    yield from (f"Record {each.id}, {each}" for each in report.differences)
     differing = report.replayed - report.matched
     yield f"Replayed {report.replayed:,}: {report.matched:,} matched, {differing:,} differed."
 
@@ -130,7 +130,7 @@ def restatement(report: RestateReport) -> Iterator[str]:
         yield from (f"  {_change(change)}" for change in each.changes)
         for cause in each.inputs:
             about = " ".join(filter(None, (cause.kind, cause.subject, cause.period)))
-            detail = ": " + _some([*map(_change, cause.changes)]) if cause.changes else ""
+            detail = ": " + some([*map(_change, cause.changes)]) if cause.changes else ""
             yield f"  input {cause.change}, {about}{detail}"
     total = total_of(each.difference for each in report.differences)
     yield (
@@ -147,6 +147,22 @@ def settings(found: Sequence[Setting]) -> list[str]:
 
 def new_user(user: NewUser) -> list[str]:
     return [f"Added {user.name} as {user.role}. The token is shown only now:", user.token]
+
+
+def _monitored(report: DemoReport) -> Iterator[str]:
+    for valuation in report.adjusted:
+        failed = next(each for each in report.failed if each.instrument == valuation.instrument)
+        amount = total_of(a.amount for a in valuation.adjustments if a.kind == "additional")
+        yield from wrapped(
+            f"On {failed.date} {failed.instrument} failed a check of {failed.methodology} "
+            f"({failed.clause}; {failed.measure}: {failed.figure}, against {failed.bound}). So on "
+            f"{valuation.date} valuation {valuation.id} takes an additional adjustment of "
+            f"{figure(amount)} RUB.",
+            first="",
+        )
+    for each in report.impaired:
+        yield f"The issuer of {each.instrument} is impaired: see valuation {each.id}."
+    yield f"A portfolio that is kept by its deals gave a journal of {report.journal_lines} lines."
 
 
 def demo(report: DemoReport, location: str) -> Iterator[str]:
@@ -169,7 +185,8 @@ def demo(report: DemoReport, location: str) -> Iterator[str]:
         f"under {judgement.methodology}. It is {judgement.status}."
     )
     changed = list(dict.fromkeys(each.instrument for each in report.corrected))
-    yield f"A corrected price then made {len(report.corrected)} new versions: {_some(changed)}."
+    yield f"A corrected price then made {len(report.corrected)} new versions: {some(changed)}."
+    yield from _monitored(report)
     yield from replay(report.replay)
     example = max(current, key=lambda valuation: len(valuation.adjustments))
     judged = next((valuation for valuation in current if valuation.judgements), example)
@@ -178,6 +195,9 @@ def demo(report: DemoReport, location: str) -> Iterator[str]:
     yield ""
     yield "Try next:"
     yield f"  {command} compare --date {example.date} --methodology {first} --methodology {second}"
+    watched, span = report.adjusted[0], f"--from {report.failed[0].date} --to {example.date}"
+    yield f"  {command} monitor --date {watched.date} --methodology {watched.methodology}"
+    yield f"  {command} export journal {span} --methodology {watched.methodology} --out journal.csv"
     yield from table(
         [
             (f"{command} list", "# every valuation"),

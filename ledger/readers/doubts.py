@@ -22,7 +22,8 @@ def unmatched(readings: Sequence[Reading], names: Names) -> Iterator[Problem]:
 
 def _unknown(fact: Fact, names: Names) -> str | None:
     about = fact.kind.about
-    if fact.kind is kinds.VOLATILITY:  # of a currency or an index as often as of a security
+    # A volatility is of a currency or an index as often as of a security.
+    if fact.kind in (kinds.VOLATILITY, kinds.PORTFOLIO):
         return None
     name = fact.row["instrument"] if about == "portfolio" else fact.name
     if about in ("name", "nothing") or (about != "issuer" and names.knows_security(fold(name))):
@@ -41,13 +42,15 @@ def doubled(
     held: dict[tuple[str, str, str], str] = {}
     for reading in readings:
         for kind, portfolio, day, row, number in reading.facts:
-            if kind is not kinds.POSITION:
+            if kind.about != "portfolio":
                 continue
             other = spelled.setdefault(fold(portfolio), portfolio)
             if other != portfolio and portfolio not in reported:
                 reported.add(portfolio)
                 cause = f"{portfolio} and {other} are two portfolios, and both are valued."
                 yield reading.at(number, "portfolio", cause, "Spell them alike if they are one.")
+            if kind is not kinds.POSITION:
+                continue
             name = row["instrument"]
             other = held.setdefault((portfolio, day, names.security(fold(name))), name)
             if other != name:

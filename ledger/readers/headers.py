@@ -53,7 +53,8 @@ class _Match:
 def plain_table(columns: Sequence[str], line: int, reading: Reading) -> PlainTable:
     """The table that explains most of the header. A doubtful match is refused, never guessed."""
     header = [column_name(name) for name in columns]
-    matches = [_Match.of(table, header) for table in PLAIN_TABLES]
+    possible = [table for table in PLAIN_TABLES if not set(table.ruled_out_by) & set(header)]
+    matches = [_Match.of(table, header) for table in possible]
     matches.sort(key=lambda match: (not match.is_certain, -len(match.known), len(match.lacks)))
     best, second = matches[:2]
     rivalled = len(second.known) == len(best.known) or "date" in best.unknown

@@ -7,7 +7,7 @@ from calc.facts import kinds
 from calc.facts.instruments import COUPON_TYPES, ISSUER_TYPES, KINDS, MAIN_MARKETS, MOEX, ROUBLE
 from calc.facts.issuers import EVENTS
 from calc.facts.kinds import fold, looks_like_isin
-from calc.facts.positions import CATEGORIES
+from calc.facts.rates import SPOT_MARKETS, SWAP_MARKETS
 from calc.facts.ratings import AGENCIES, WITHDRAWN
 from calc.facts.rows import Row
 from calc.facts.trading import QUOTE_SOURCES
@@ -15,6 +15,7 @@ from calc.numbers import MODELS, normal
 from ledger.readers import cells
 from ledger.readers.cells import BadCell, amount, count, day, number, one_of, positive
 from ledger.readers.plain_contracts import CONTRACT_TABLES
+from ledger.readers.plain_deals import DEAL_TABLES, category
 from ledger.readers.plain_loans import LOAN_TABLES
 from ledger.readers.plain_table import PlainTable, optional, required
 from ledger.readers.tables import Column
@@ -47,6 +48,15 @@ def per_unit(row: Row) -> None:
     row["rate"] = normal(MODELS.divide(Decimal(row["rate"]), nominal))
 
 
+def _check_range(row: Row) -> None:
+    if Decimal(row["low"]) > Decimal(row["high"]):
+        raise BadCell("It is above the high.", "Swap the two.", "low")
+    if row["market"] in SWAP_MARKETS and row.get("tenor_days", "0") == "0":
+        raise BadCell("A swap's points are for some days.", "Give 1 or more.", "tenor_days")
+    if row["market"] in SPOT_MARKETS and Decimal(row["low"]) <= 0:
+        raise BadCell("A rate is above zero.", "Correct it.", "low")
+
+
 def _spell_rating(row: Row, column: str = "rating") -> None:
     spellings = {fold(rating): rating for rating in AGENCIES[row["agency"]].notches}
     given = fold(row["rating"])
@@ -66,11 +76,8 @@ PLAIN_TABLES = (
         kinds.POSITION,
         "portfolio",
         required(date=day, portfolio=_name, instrument=_name, quantity=number)
-        + optional(
-            acquired_on=day,
-            cost_price=amount,
-            category=one_of(CATEGORIES, AC="amortised_cost", amortisedcost="amortised_cost"),
-        ),
+        + optional(acquired_on=day, cost_price=amount, category=category),
+        ruled_out_by=("deal", "side"),
     ),
     PlainTable(
         "instruments",
@@ -93,6 +100,8 @@ PLAIN_TABLES = (
             ratio=positive,
             main_market=one_of(MAIN_MARKETS),
             in_index=cells.yes_or_no,
+            first_index=cells.code,
+            second_index=cells.code,
             as_of=day,
         ),
         _keep_code,
@@ -133,6 +142,8 @@ PLAIN_TABLES = (
             wap=amount,
             close=amount,
             market_price=amount,
+            low=amount,
+            high=amount,
             bid=amount,
             ask=amount,
             accrued=amount,
@@ -182,6 +193,7 @@ PLAIN_TABLES = (
             *required(date=day, index=_name, close=positive),
             Column("yield", number, field="index_yield"),
             Column("duration_days", amount),
+            Column("currency", cells.unless(ROUBLE, cells.currency)),
         ),
     ),
     PlainTable(
@@ -209,4 +221,19 @@ PLAIN_TABLES = (
     ),
     *CONTRACT_TABLES,
     *LOAN_TABLES,
+    *DEAL_TABLES,
+    PlainTable(
+        "fx_market",
+        kinds.FX_MARKET,
+        "currency",
+        required(
+            date=day,
+            currency=cells.currency,
+            market=one_of((*SPOT_MARKETS, *SWAP_MARKETS)),
+            low=number,
+            high=number,
+        )
+        + optional(tenor_days=count),
+        _check_range,
+    ),
 )

@@ -19,6 +19,7 @@ class PlainTable:
     columns: tuple[Column, ...]
     finish: Callable[[Row], None] = lambda row: None  # checks a row as a whole, and may respell it
     keys_suffice: bool = False  # whether the required columns alone state something
+    ruled_out_by: tuple[str, ...] = ()  # columns that show a file to be some other table
 
     def read(self, table: Table, reading: Reading) -> None:
         for place, row in reading.rows(table, self.columns):

@@ -2,23 +2,30 @@
 
 from collections.abc import Collection, Sequence
 from datetime import date
+from typing import NamedTuple
 
 from sqlalchemy import Connection
 
 from calc.blocks import Source
+from calc.canonical import Document
 from calc.facts.positions import Position
 from calc.facts.rows import from_rows
 from calc.knowledge.answers import Calculations, Knowledge
 from calc.methodologies.methodology import Methodology
 from calc.methodologies.places import nearest
-from calc.valuation import Calculated, value_position
+from calc.records import Calculated
+from calc.valuation import value_position
 from ledger.errors import LedgerError
 from ledger.services.context import Context
 from ledger.store import judgements, log
 from ledger.store.facts import StoredFacts
+from ledger.store.recorded import StoredRecords
 
-Result = tuple[Calculated, Sequence[Source]]
-"""A position's record, with the rows that the position came from."""
+
+class Result(NamedTuple):
+    calculated: Calculated
+    sources: Sequence[Source] = ()  # the rows that its position came from
+    envelope: Document | None = None  # what else its envelope says
 
 
 class MonthsWork:
@@ -45,7 +52,8 @@ def knowledge_on(connection: Connection, on: date, month: MonthsWork | None = No
         seq: each.judgement for seq, each in judgements.in_force(connection, on, on).items()
     }
     settled = month.for_day(connection, on, as_of) if month else None
-    return Knowledge(StoredFacts(connection, as_of), on, approved, settled)
+    recorded = StoredRecords(connection, as_of)
+    return Knowledge(StoredFacts(connection, as_of), on, approved, settled, recorded)
 
 
 def calculate(
@@ -62,7 +70,7 @@ def calculate(
     for row, sources in context.progress(held, f"Valuing {knowledge.on} under {methodology.id}"):
         (position,) = from_rows([row], Position)
         calculated = value_position(position, knowledge.on, methodology, knowledge, strict=strict)
-        results.append((calculated, sources))
+        results.append(Result(calculated, sources))
     return results
 
 

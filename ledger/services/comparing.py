@@ -76,7 +76,9 @@ def compare(
         knowledge = knowledge_on(connection, on)
         check_portfolio(portfolio, knowledge.portfolios())
         only = None if portfolio is None else [portfolio]
-        runs = [[done.record for done, _ in calculate(context, knowledge, m, only)] for m in chosen]
+        runs = [
+            [done.record for done, *_ in calculate(context, knowledge, m, only)] for m in chosen
+        ]
     positions = [_position(records, chosen, language) for records in zip(*runs, strict=True)]
     a = _totals(chosen[0], [each.a for each in positions])
     b = _totals(chosen[1], [each.b for each in positions])

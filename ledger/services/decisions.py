@@ -7,15 +7,17 @@ from attrs import frozen
 
 from calc.facts.contracts import CONTRACT_TYPES
 from calc.facts.instruments import Security
-from calc.facts.judgements import REGIMES, SETTING_KINDS, Decision
+from calc.facts.judgements import INADEQUATE, REGIMES, SETTING_KINDS, Decision
 from calc.facts.kinds import fold
+from calc.facts.rows import NO, YES
 from calc.inputs import Inputs
 from calc.knowledge.answers import Knowledge
 from calc.methodologies.methodology import Methodology
 from calc.methodologies.places import nearest
 from calc.numbers import normal
+from calc.rules.impairment import JudgedImpaired
 from calc.rules.judged import JudgedAdjustment, JudgedAnalogue, JudgedPrice, JudgedRate
-from calc.rules.regime import InactiveRegime
+from calc.rules.regime import InactiveRegime, InadequateRegime
 from ledger.errors import LedgerError
 from ledger.services.context import stated_reason
 
@@ -36,6 +38,8 @@ _TAKEN_BY = {
     "analogue": JudgedAnalogue,
     "adjustment": JudgedAdjustment,
     "regime": InactiveRegime,
+    INADEQUATE: InadequateRegime,
+    "impaired": JudgedImpaired,
 }
 
 
@@ -62,10 +66,9 @@ def decision_for(
     if asked.level is not None and (asked.kind != "price" or asked.level not in (2, 3)):
         raise _bad("A level goes only with a price, and is 2 or 3.")
     value = _value(asked, security, methodology, knowledge)
-    if methodology and asked.kind in _TAKEN_BY and not takes(methodology, asked.kind, security):
-        raise _bad(
-            f"{methodology.id} has no rule that would apply such a judgement ({asked.kind})."
-        )
+    what = value if (asked.kind, value) == ("regime", INADEQUATE) else asked.kind
+    if methodology and what in _TAKEN_BY and not takes(methodology, what, security):
+        raise _bad(f"{methodology.id} has no rule that would apply such a judgement ({what}).")
     return Decision(
         kind=asked.kind,
         reason=stated_reason(asked.reason, "judgement"),
@@ -95,6 +98,10 @@ def _value(
         return text
     if security is None:
         raise _bad("Name the instrument, or one of its valuations.")
+    if asked.kind == "impaired":
+        if text not in (YES, NO) or security.is_agreement:
+            raise _bad("Only a security is judged impaired, with yes or no.")
+        return text
     if asked.kind == "method":
         if methodology is None:
             raise _bad("A method is a step of one methodology. Name that methodology.")

@@ -1,17 +1,20 @@
-"""The demonstration: a synthetic market, valued, judged, corrected and replayed."""
+"""The demonstration: a synthetic market, valued, monitored, judged, corrected and replayed."""
 
 from collections.abc import Sequence
 
 from attrs import evolve, frozen
 
 from calc.methodologies.loader import built_in_sources
+from calc.monitoring import FAILED
 from ledger import synthetic
 from ledger.errors import LedgerError
 from ledger.readers.files import SourceFile
 from ledger.services import (
+    booking,
     deciding,
     importing,
     judgements,
+    monitoring,
     past_imports,
     proposing,
     replaying,
@@ -20,6 +23,7 @@ from ledger.services import (
 )
 from ledger.services.context import Actor, Context
 from ledger.services.decisions import Asked
+from ledger.services.findings import Finding
 from ledger.services.views import Valuation
 
 _VALUER = Actor("synthetic-valuer", "valuer")
@@ -32,6 +36,10 @@ class DemoReport:
     runs: Sequence[valuing.Run]  # after the correction
     judgement: judgements.JudgementView
     corrected: Sequence[Valuation]  # the new versions that the correction made
+    failed: Sequence[Finding]  # at the end of the month before, and on the day
+    adjusted: Sequence[Valuation]  # for what failed the month before
+    impaired: Sequence[Valuation]
+    journal_lines: int
     replay: replaying.ReplayReport
 
 
@@ -50,15 +58,29 @@ def run_demo(context: Context) -> DemoReport:
 
     imported = None if held else importing.import_files(context, market)
     judgement = _judge(context)
+    name, deals = synthetic.MONITORED_UNDER, synthetic.deals
+    earlier = monitoring.monitor(context, deals.MONTH_BEFORE, name)
     if correction.digest not in held:
         _value(context)
         importing.import_files(context, [correction])
     runs = _value(context)
+    found = [*earlier.findings, *monitoring.monitor(context, synthetic.DAY, name).findings]
+    journal = booking.book(
+        context, deals.FIRST_DEAL, synthetic.DAY, name, portfolio=deals.PORTFOLIO
+    )
+    monitored = [
+        v for run in runs for v in run.valuations if v.methodology == earlier.methodologies[0]
+    ]
+    troubled = {f.instrument for f in found if (f.check, f.outcome) == ("issuer_events", FAILED)}
     return DemoReport(
         imported=imported,
         runs=runs,
         judgement=judgement,
         corrected=[each for run in runs for each in run.valuations if each.supersedes],
+        failed=[each for each in found if each.outcome == FAILED],
+        adjusted=[v for v in monitored if any(a.kind == "additional" for a in v.adjustments)],
+        impaired=[each for each in monitored if each.instrument in troubled],
+        journal_lines=len(journal.lines),
         replay=replaying.replay(context),
     )
 

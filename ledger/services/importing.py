@@ -10,17 +10,26 @@ from attrs import frozen
 from sqlalchemy import Connection
 
 from calc.facts import kinds
+from calc.knowledge.answers import Knowledge
 from calc.knowledge.merging import merge
 from calc.knowledge.names import Names
-from calc.knowledge.statements import Facts, Statements
+from calc.knowledge.statements import Facts, Layered, Statements
 from ledger.errors import LedgerError, Problem
 from ledger.readers import consistency, doubts, paging, recognition
 from ledger.readers.files import SourceFile, gather
 from ledger.readers.tables import Reading
+from ledger.services import lots
 from ledger.services.context import Context
 from ledger.store import facts as stored
 from ledger.store import log
 from ledger.store.contents import SOURCE_FILES
+
+_MOVING = (kinds.DEAL, kinds.POSITION, kinds.PORTFOLIO)
+_NAMED = 20
+_OVERSOLD = (
+    "Correct it, or import the earlier deals or positions with it. A sale may go short only where "
+    "the portfolios table says allows_short."
+)
 
 
 @frozen(kw_only=True)
@@ -68,11 +77,14 @@ def import_files(
             layers, [layer.nearest(kinds.LISTING, date.max) for layer in layers], date.max
         )
         problems += consistency.conflicts(readings, names)
+        if not problems and any(stated.periods(kind) for kind in _MOVING):
+            problems, differing = _against_deals(Layered(*layers), stated, readings, seq)
+            warnings += differing
         if problems:
             errors = f"{len(problems):,} error{'s' * (len(problems) > 1)}"
             raise LedgerError("BAD_INPUT", f"Nothing was imported: {errors}.", problems)
         warnings += doubts.unmatched(readings, names)
-        if stated.periods(kinds.POSITION):
+        if stated.periods(kinds.POSITION) or stated.periods(kinds.DEAL):
             warnings += doubts.doubled(readings, names, known.nearest(kinds.POSITION, date.max))
         changing = _changing_files(context, known, stated, names, seq)
         if changing:
@@ -91,6 +103,31 @@ def import_files(
         for index, reading in enumerate(readings)
     ]
     return ImportReport(id=str(seq) if changing else None, files=summary, warnings=warnings)
+
+
+def _against_deals(
+    after: Statements, stated: Facts, readings: Sequence[Reading], seq: int
+) -> tuple[list[Problem], list[Problem]]:
+    """Sales of more than is held, and positions that the deals do not come to."""
+    if not after.periods(kinds.DEAL):
+        return [], []
+    knowledge, problems = Knowledge(after, date.max), []
+    for uncovered, cause in lots.oversales(after, knowledge):
+        at, file, number = uncovered.movement.sources[-1]
+        problems.append(
+            readings[file].at(number, "quantity", cause, _OVERSOLD)
+            if at == seq
+            else Problem(cause=f"{cause} It is in import {at}.", remedy=_OVERSOLD)
+        )
+    dealt = stated.subjects(kinds.DEAL, "")
+    days = [row["date"] for name in dealt for _, row in stated.about(kinds.DEAL, "", name)]
+    since = date.fromisoformat(min([*days, *stated.periods(kinds.POSITION), str(date.max)]))
+    differing = lots.disagreements(knowledge, since=since)
+    remedy = "The positions count from then on. Import the missing deals, or correct one of them."
+    warnings = [Problem(cause=str(each), remedy=remedy) for each in differing[:_NAMED]]
+    if more := len(differing[_NAMED:]):
+        warnings.append(Problem(cause=f"{more:,} more disagree.", remedy="`lots` lists them."))
+    return problems, warnings
 
 
 def filed(readings: Mapping[int, Reading], seq: int) -> Facts:

@@ -40,8 +40,11 @@ class Added:
 def list_methodologies(context: Context, language: Language = "en") -> list[MethodologyInfo]:
     context.require("read")
     with context.database.reading() as connection:
-        found = [find(connection, f"{name}@{version}") for name, version in _known(connection)]
-    return [info(each, language) for each in found]
+        return [info(each, language) for each in every(connection)]
+
+
+def every(connection: Connection) -> list[Methodology]:
+    return [find(connection, f"{name}@{version}") for name, version in _known(connection)]
 
 
 def info(methodology: Methodology, language: Language = "en") -> MethodologyInfo:

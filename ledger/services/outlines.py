@@ -11,6 +11,7 @@ from calc.canonical import Document
 from calc.methodologies import schema
 from calc.methodologies.methodology import Language, Methodology
 from calc.rules.catalogue import SECTIONS
+from calc.rules.policies import Accounting, Calendar
 from calc.rules.procedure import Conventions
 from ledger.services import methodologies
 from ledger.services.context import Context
@@ -36,6 +37,8 @@ class Outline:
     order: Mapping[str, Sequence[str]]
     always: Mapping[str, Sequence[str]]
     conventions: Mapping[str, Any]  # for contracts and loans, as the file gives them
+    calendar: Mapping[str, Any]
+    accounting: Mapping[str, Any]
     parts: Sequence[Part]
     toml: str
 
@@ -80,6 +83,8 @@ def outline(context: Context, reference: str, language: Language = "en") -> Outl
         order=methodology.order,
         always=attrs.asdict(methodology.always),
         conventions=document.get("conventions", {}),
+        calendar=document.get("calendar", {}),
+        accounting=document.get("accounting", {}),
         parts=parts,
         toml=toml,
     )
@@ -110,6 +115,8 @@ def _content(methodology: Methodology) -> Document:
     document["always"] = {"adjustments": [], "checks": []} | document.get("always", {})
     unsaid: Document = schema.defaults(Conventions) | {"series": {}}
     document["conventions"] = unsaid | document.get("conventions", {})
+    for name, policy in (("calendar", Calendar), ("accounting", Accounting)):
+        document[name] = schema.defaults(policy) | document.get(name, {})
     return {
         key: value for key, value in document.items() if key not in ("name", "version", "extends")
     }

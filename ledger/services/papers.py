@@ -1,5 +1,6 @@
 """A valuation's working paper: its trace, its inputs, and the source rows behind them."""
 
+import datetime as dt
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -7,13 +8,24 @@ import orjson
 from attrs import frozen
 from sqlalchemy import Connection
 
+from calc.blocks import OF_ENTRIES
 from calc.canonical import Document
 from calc.methodologies.methodology import Language
 from ledger.readers.tables import locate
 from ledger.services import queries
 from ledger.services.context import Context
-from ledger.services.views import TraceStep, Valuation, trace_view
-from ledger.store import log
+from ledger.services.views import (
+    JudgementUsed,
+    Notice,
+    TraceStep,
+    Valuation,
+    judgements_used,
+    place_in_chain,
+    trace_step,
+    trace_view,
+)
+from ledger.store import log, records
+from ledger.store.chains import Standing, subject_of
 from ledger.store.contents import BLOCKS, damaged
 
 
@@ -39,6 +51,7 @@ class Input:
     rows: Sequence[Mapping[str, str]]
     sources: Sequence[SourceRows]
     inputs: Sequence["Input"]
+    entries: Sequence[str] = ()  # for each row, the judgement or the record that it comes from
 
 
 @frozen(kw_only=True)
@@ -49,6 +62,71 @@ class WorkingPaper:
     position_sources: Sequence[SourceRows]
     as_of: int  # the last entry that the run could see
     record: Document  # exactly what the digest covers
+
+
+@frozen(kw_only=True)
+class RecordPaper:
+    """A record of monitoring, of a calibration or of a journal."""
+
+    id: str
+    kind: str
+    digest: str
+    version: int
+    supersedes: str | None
+    superseded_by: str | None
+    voided: bool
+    recorded_at: str
+    recorded_by: str
+    date: dt.date
+    methodology: str
+    portfolio: str | None
+    instrument: str | None
+    valuation: str | None  # the one that was monitored
+    trace: Sequence[TraceStep]
+    warnings: Sequence[Notice]
+    judgements: Sequence[JudgementUsed]
+    inputs: Sequence[Input]
+    position_sources: Sequence[SourceRows]
+    as_of: int
+    record: Document
+
+
+def paper(
+    context: Context, identifier: str | int, language: Language = "en"
+) -> WorkingPaper | RecordPaper:
+    context.require("read")
+    with context.database.reading() as connection:
+        (seq,) = queries.existing(connection, [identifier], any_record=True)
+        if standing := records.standings(connection, [seq]).get(seq):
+            return _record_paper(connection, log.read(connection, [seq])[seq], standing, language)
+    return working_papers(context, [seq], language)[0]
+
+
+def _record_paper(
+    connection: Connection, entry: log.Entry, standing: Standing, language: Language
+) -> RecordPaper:
+    record, envelope = entry.payload["record"], entry.payload["envelope"]
+    methodology = queries.methodologies_of(connection, [entry])[entry.seq]
+    evidence, (portfolio, instrument) = _Evidence(connection, [entry.payload]), subject_of(record)
+    steps = [step for part in ("trace", "findings", "results") for step in record.get(part, ())]
+    said = [*filter(None, [record.get("reason")]), *record.get("warnings", ())]
+    said += [warning for step in steps for warning in step.get("warnings", ())]
+    return RecordPaper(
+        **place_in_chain(entry, standing),
+        kind=entry.kind,
+        date=dt.date.fromisoformat(record["date"]),
+        methodology=methodology.id,
+        portfolio=portfolio or None,
+        instrument=instrument or None,
+        valuation=str(envelope["valuation"]) if "valuation" in envelope else None,
+        trace=[trace_step(step, methodology, language) for step in steps],
+        warnings=[Notice(each["code"], methodology.message(each, language)) for each in said],
+        judgements=judgements_used(entry),
+        inputs=evidence.inputs(record["inputs"], envelope["sources"]),
+        position_sources=evidence.rows(envelope["position"]),
+        as_of=envelope["as_of"],
+        record=record,
+    )
 
 
 def working_papers(
@@ -92,7 +170,7 @@ class _Evidence:
                 if isinstance(sources, str):
                     wanted.add(sources)
                 else:
-                    imports |= {source[0] for source in sources}
+                    imports |= {source[0] for source in sources if source[2]}
             wanted -= self._blocks.keys()
             bodies = BLOCKS.get(connection, wanted)
             if lost := wanted - bodies.keys():
@@ -127,8 +205,10 @@ class _Evidence:
         block = self._blocks[digest]
         named = {part: block[part] for part in ("kind", "subject", "period", "rows")}
         if not isinstance(sources, str):
-            rows = [] if block["kind"] == "judgement" else self.rows(sources)
-            return Input(digest=digest, **named, sources=rows, inputs=())
+            if block["kind"] in OF_ENTRIES:
+                entries = [str(source[0]) for source in sources]
+                return Input(digest=digest, **named, sources=(), inputs=(), entries=entries)
+            return Input(digest=digest, **named, sources=self.rows(sources), inputs=())
         if (digest, sources) not in self._shown:
             own = self.inputs(block["inputs"], self._blocks[sources]["sources"])
             self._shown[digest, sources] = Input(digest=digest, **named, sources=(), inputs=own)

@@ -3,7 +3,7 @@
 import datetime as dt
 import shlex
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from attrs import frozen
 from sqlalchemy import Connection
@@ -15,6 +15,9 @@ from ledger.services import methodologies
 from ledger.services.calculating import knowledge_on
 from ledger.services.context import Context, check_dates
 from ledger.store import log, pins
+
+Pins = Mapping[str, int | None] | None
+"""Some portfolios, each with the pin that chose its methodology; or all of them."""
 
 
 @frozen(kw_only=True)
@@ -54,8 +57,24 @@ def list_pins(context: Context) -> list[Pin]:
         return _listed(connection)
 
 
+def plan_for(
+    connection: Connection,
+    knowledge: Knowledge,
+    methodology: Methodology | None,
+    portfolio: str | None,
+    only: Collection[str] | None = None,
+) -> Sequence[tuple[Methodology, Pins]]:
+    """One methodology; or else the pinned ones, of which `only` may name some."""
+    if methodology:
+        return [(methodology, None if portfolio is None else {portfolio: None})]
+    return plan(connection, knowledge, portfolio, only)
+
+
 def plan(
-    connection: Connection, knowledge: Knowledge, portfolio: str | None
+    connection: Connection,
+    knowledge: Knowledge,
+    portfolio: str | None,
+    only: Collection[str] | None = None,
 ) -> Sequence[tuple[Methodology, dict[str, int]]]:
     """Each pinned methodology, with its portfolios and their pins. All that are held need one."""
     pinned = pins.in_force(connection, knowledge.on)
@@ -69,7 +88,7 @@ def plan(
         raise LedgerError("NOT_PINNED", message)
     groups: dict[str, dict[str, int]] = defaultdict(dict)
     for name, each in pinned.items():
-        if portfolio in (None, name):
+        if portfolio in (None, name) and (only is None or each.methodology in only):
             groups[each.methodology][name] = each.seq
     return [(methodologies.find(connection, name), groups[name]) for name in sorted(groups)]
 

@@ -17,8 +17,8 @@ from ledger.services.calculating import check_portfolio, knowledge_on
 from ledger.services.context import Context, check_dates, stated_reason
 from ledger.services.decisions import Asked, decision_for, security_named
 from ledger.services.judgements import JudgementView, views
+from ledger.store import chains, log, valuations
 from ledger.store import judgements as stored
-from ledger.store import log, valuations
 from ledger.store.contents import SOURCE_FILES
 
 _LARGEST_ATTACHMENT = 50 * 2**20
@@ -130,10 +130,10 @@ def _being_confirmed(connection: Connection, first: dt.date, last: dt.date) -> d
 
 
 def _confirming(
-    entry: log.Entry, standing: valuations.Standing, reason: str, last: dt.date | None
+    entry: log.Entry, standing: chains.Standing, reason: str, last: dt.date | None
 ) -> stored.Proposal:
     record = entry.payload["record"]
-    if standing != valuations.CURRENT:
+    if standing != chains.CURRENT:
         message = f"Valuation {entry.seq} is not the latest version. `judgement list` shows that."
         raise LedgerError("NOT_A_PROPOSAL", message)
     if all(warning["code"] != PROPOSAL for warning in record["warnings"]):

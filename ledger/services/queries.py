@@ -10,7 +10,7 @@ from ledger.errors import LedgerError
 from ledger.services.context import Context, sequence_number
 from ledger.services.methodologies import identify
 from ledger.services.views import Valuation, valuation_view
-from ledger.store import log, methodologies, valuations
+from ledger.store import log, methodologies, records, valuations
 from ledger.store.database import batches
 from ledger.store.valuations import Filter as Filter
 
@@ -59,10 +59,14 @@ def get_valuation(
         return next(iter(views(connection, list(held), language)), None)
 
 
-def existing(connection: Connection, identifiers: Iterable[str | int]) -> list[int]:
-    """The valuations that some ids name. One that names none is refused."""
+def existing(
+    connection: Connection, identifiers: Iterable[str | int], *, any_record: bool = False
+) -> list[int]:
+    """The valuations, or any records, that some ids name. One that names none is refused."""
     numbers = {str(each): sequence_number(each) or 0 for each in identifiers}
     held = valuations.standings(connection, numbers.values())
+    if any_record:
+        held |= records.standings(connection, set(numbers.values()) - held.keys())
     for identifier, seq in numbers.items():
         if seq not in held:
             message = f"There is no valuation {identifier!r}. `fairledger list` shows the ids."

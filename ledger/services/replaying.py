@@ -10,11 +10,12 @@ from sqlalchemy import Connection
 from calc.blocks import Block
 from calc.canonical import canonical_json, digest_of
 from calc.methodologies.methodology import Methodology
+from calc.records import RECORD_KINDS
 from calc.replay import NotCited, Replayer, differences
 from ledger.errors import LedgerError
 from ledger.services import queries
 from ledger.services.context import Context
-from ledger.store import log, methodologies, valuations
+from ledger.store import log, methodologies, records, valuations
 from ledger.store.contents import BLOCKS, damaged
 
 _BATCH = 500
@@ -52,11 +53,15 @@ def replay(
     found: list[ReplayDifference] = []
     with context.database.reading() as connection:
         if identifiers is not None:
-            numbers = queries.existing(connection, identifiers)
+            numbers = queries.existing(connection, identifiers, any_record=True)
         elif on is None:
-            numbers = log.numbers_of(connection, "valuation")
-        elif not (numbers := valuations.every_version(connection, on)):
-            raise LedgerError("NOT_FOUND", f"No valuation is recorded for {on}.")
+            numbers = log.numbers_of(connection, *RECORD_KINDS)
+        else:
+            numbers = valuations.every_version(connection, on) + records.every_version(
+                connection, on
+            )
+            if not numbers:
+                raise LedgerError("NOT_FOUND", f"No valuation is recorded for {on}.")
         evidence = _Evidence(connection)
         entries: dict[int, log.Entry] = {}
         for index, seq in enumerate(context.progress(numbers, "Replaying")):
@@ -76,7 +81,7 @@ def _replay_one(seq: int, entry: log.Entry | None, evidence: "_Evidence") -> lis
         record, envelope = entry.payload["record"], entry.payload["envelope"]
         methodology = evidence.methodology(record["methodology"]["digest"])
         again = evidence.replayer.replay(
-            record, methodology, envelope["pools"], strict=envelope["strict"]
+            record, methodology, envelope["pools"], strict=envelope.get("strict", False)
         )
     except LedgerError as error:
         return [ReplayDifference(str(seq), "evidence", None, error.message)]

@@ -13,7 +13,8 @@ from calc.facts.positions import Position
 from calc.facts.rows import from_rows
 from calc.methodologies.methodology import Methodology
 from calc.numbers import MONEY, money
-from calc.valuation import Calculated, value_position
+from calc.records import Calculated
+from calc.valuation import value_position
 from ledger.errors import LedgerError
 from ledger.services import methodologies, queries
 from ledger.services.calculating import knowledge_on

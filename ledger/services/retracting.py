@@ -2,15 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from datetime import date
 from typing import Self
 
 from attrs import frozen
 from sqlalchemy import Connection
 
+from calc.knowledge.answers import Knowledge
 from ledger.errors import LedgerError
 from ledger.readers import recognition
 from ledger.readers.files import SourceFile
 from ledger.readers.tables import Reading
+from ledger.services import lots
 from ledger.services.context import Context, sequence_number, stated_reason
 from ledger.services.importing import filed
 from ledger.store import facts, log
@@ -63,6 +66,11 @@ def retract(context: Context, import_id: str | int, reason: str) -> Retraction:
         facts.mark_retracted(connection, seq, entry.seq)
         for later, statements in stated.items():
             facts.project(connection, later, statements, learned=entry.seq)
+        left = facts.StoredFacts(connection, entry.seq)
+        for uncovered, cause in lots.oversales(left, Knowledge(left, date.max)):
+            other = uncovered.movement.sources[-1][0]
+            message = f"Without it: {cause} Retract import {other} first, or correct that deal."
+            raise LedgerError("OVERSOLD", message)
     return Retraction.of(entry)
 
 

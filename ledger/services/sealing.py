@@ -1,7 +1,8 @@
 """Sealing a date's records into the log: new versions, their envelopes, and voids."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import date
+from typing import Protocol
 
 from attrs import frozen
 from sqlalchemy import Connection
@@ -9,14 +10,29 @@ from sqlalchemy import Connection
 from calc.blocks import Block, Source
 from calc.canonical import Document, canonical_text_json, digest_of
 from calc.methodologies.methodology import Methodology
-from calc.valuation import Calculated
+from calc.records import CALIBRATION, MONITORING, VALUATION, Calculated
 from ledger.services.calculating import Result
 from ledger.services.context import Context
 from ledger.services.methodologies import record_on_first_use
 from ledger.store import judgements, log, valuations
+from ledger.store.chains import Link, subject_of
 from ledger.store.contents import BLOCKS
 
-_CHANGING_VALUES = ("import", "retraction", "approval", "withdrawal", "pin")
+LEARNED = ("import", "retraction", "approval", "withdrawal", "pin")
+"""The kinds of entry after which any date may come out otherwise."""
+
+
+class Index(Protocol):
+    @property
+    def kind(self) -> str: ...
+
+    def chains(
+        self, connection: Connection, on: date, name: str, portfolios: Collection[str] | None
+    ) -> dict[tuple[str, str], Link]: ...
+
+    def project(self, connection: Connection, sealed: Mapping[int, Document]) -> None: ...
+
+    def mark_voided(self, connection: Connection, voids: Mapping[int, int]) -> None: ...
 
 
 class Overtaken(Exception):
@@ -34,24 +50,30 @@ class Batch:
 
 @frozen
 class Sealed:
-    current: Sequence[int]  # each position's valuation, in the order given
+    current: Sequence[int]  # each result's record, in the order given
     recorded: Sequence[log.Entry]
     voided: int
 
 
 def seal(
-    context: Context, on: date, batches: Sequence[Batch], *, as_of: int, strict: bool
+    context: Context,
+    on: date,
+    batches: Sequence[Batch],
+    *,
+    as_of: int,
+    index: Index = valuations.INDEX,
+    **envelope: object,
 ) -> list[Sealed]:
     """All of them, or none."""
     with context.database.writing() as connection:
-        learned = log.first_after(connection, as_of, _CHANGING_VALUES)
-        chains = [valuations.chains(connection, on, b.methodology.name, b.pins) for b in batches]
+        read = {VALUATION: (MONITORING,), CALIBRATION: ()}.get(index.kind, (VALUATION, "void"))
+        learned = log.first_after(connection, as_of, (*LEARNED, *read))
+        chains = [index.chains(connection, on, b.methodology.name, b.pins) for b in batches]
         links = (link for chain in chains for link in chain.values())
         if learned and any((link.voided_seq or link.seq) > learned for link in links):
             raise Overtaken
-        envelope = {"as_of": as_of, "strict": strict}
         return [
-            _seal(connection, context.actor.name, batch, chain, envelope)
+            _seal(connection, context.actor.name, index, batch, chain, {"as_of": as_of, **envelope})
             for batch, chain in zip(batches, chains, strict=True)
         ]
 
@@ -59,19 +81,20 @@ def seal(
 def _seal(
     connection: Connection,
     actor: str,
+    index: Index,
     batch: Batch,
-    chains: dict[tuple[str, str], valuations.Link],
+    chains: dict[tuple[str, str], Link],
     envelope: Document,
 ) -> Sealed:
     cited = _Citations()
-    relied_on = [_judgements(calculated) for calculated, _ in batch.results]
+    relied_on = [_judgements(each.calculated) for each in batch.results]
     signed = judgements.signatures(connection, {number for ids in relied_on for number in ids})
     named = _judgements_named(connection, batch, chains)
     payloads: list[Document] = []
     unchanged: list[int | None] = []
-    for (calculated, sources), ids in zip(batch.results, relied_on, strict=True):
-        position = calculated.record["position"]
-        latest = chains.pop((position["portfolio"], position["instrument"]), None)
+    for (calculated, sources, more), ids in zip(batch.results, relied_on, strict=True):
+        subject = subject_of(calculated.record)
+        latest = chains.pop(subject, None)
         same = latest and latest.digest == calculated.digest and not latest.voided_seq
         # One decision made again by other people has the same digest, but not the same signatures.
         if latest and same and named.get(latest.seq, []) == ids:
@@ -80,8 +103,9 @@ def _seal(
         unchanged.append(None)
         own = {
             "position": sources,
-            "pin": batch.pins and batch.pins[position["portfolio"]],
+            "pin": batch.pins and batch.pins[subject[0]],
             "judgements": [signed[number] for number in ids],
+            **(more or {}),
         }
         payloads.append(
             {
@@ -96,23 +120,23 @@ def _seal(
     if payloads:
         record_on_first_use(connection, actor, batch.methodology)
         BLOCKS.put(connection, cited.bodies)
-    recorded = log.append(connection, "valuation", actor, payloads)
-    valuations.project(connection, {entry.seq: entry.payload for entry in recorded})
+    recorded = log.append(connection, index.kind, actor, payloads)
+    index.project(connection, {entry.seq: entry.payload for entry in recorded})
 
     gone = sorted(link.seq for link in chains.values() if not link.voided_seq)
-    voids = [{"valuation": seq, "as_of": envelope["as_of"]} for seq in gone]
+    voids = [{"record": seq, "as_of": envelope["as_of"]} for seq in gone]
     voided = log.append(connection, "void", actor, voids)
-    valuations.mark_voided(connection, {e.payload["valuation"]: e.seq for e in voided})
+    index.mark_voided(connection, {entry.payload["record"]: entry.seq for entry in voided})
     new = iter(recorded)
     return Sealed([seq or next(new).seq for seq in unchanged], recorded, len(voided))
 
 
 def _judgements_named(
-    connection: Connection, batch: Batch, chains: Mapping[tuple[str, str], valuations.Link]
+    connection: Connection, batch: Batch, chains: Mapping[tuple[str, str], Link]
 ) -> dict[int, list[int]]:
-    """For each latest version whose position now relies on judgements, the ids that it names."""
-    positions = (done.record["position"] for done, _ in batch.results if done.record["judgements"])
-    links = (chains.get((each["portfolio"], each["instrument"])) for each in positions)
+    """For each latest version whose subject now relies on judgements, the ids that it names."""
+    records = (each.calculated.record for each in batch.results)
+    links = (chains.get(subject_of(record)) for record in records if record.get("judgements"))
     entries = log.read(connection, [link.seq for link in links if link])
     return {
         seq: [each["id"] for each in entry.payload["envelope"]["judgements"]]
@@ -122,7 +146,7 @@ def _judgements_named(
 
 def _judgements(calculated: Calculated) -> list[int]:
     """The ids of those that a record relied on, in its order."""
-    if not calculated.record["judgements"]:
+    if not calculated.record.get("judgements"):
         return []
     ids = {
         frozenset(row.items()): source[0]

@@ -7,16 +7,18 @@ from decimal import Decimal
 from typing import Protocol
 
 from attrs import frozen
+from sqlalchemy import Connection
 
 from calc.methodologies.methodology import Methodology
 from calc.numbers import total_of
 from ledger.services import methodologies, pinning, queries
 from ledger.services.calculating import MonthsWork, calculate, check_portfolio, knowledge_on
+from ledger.services.calendar import Days
 from ledger.services.context import Context, check_dates
 from ledger.services.sealing import Batch, Overtaken, Sealed, seal
 from ledger.services.views import Valuation, valuation_view
-from ledger.store import log
-from ledger.store.valuations import CURRENT
+from ledger.store import log, pins
+from ledger.store.chains import CURRENT
 
 
 @frozen
@@ -52,6 +54,7 @@ class Run:
     valuations: Sequence[Valuation]
     recorded: int
     voided: int
+    as_of: int  # the last entry that it could see
 
     @property
     def totals(self) -> list[LevelTotal]:
@@ -71,40 +74,63 @@ def value(
     portfolio: str | None = None,
     strict: bool = False,
 ) -> Iterator[Run]:
-    """Value one date or, with `to`, each working day of a span. Each date commits whole.
+    """Value one date or, with `to`, each day of a span that a methodology names.
 
-    With no methodology, each portfolio is valued under its pin.
+    Each date commits whole. With no methodology, each portfolio is valued under its pin.
     """
     context.require("value")
     check_dates(on, to)
     with context.database.reading() as connection:
         chosen = None if methodology is None else methodologies.find(connection, methodology)
-        days = knowledge_on(connection, to).working_days(on, to) if to and to > on else [on]
-        if chosen is None and len(days) > 1:
-            for day in days:  # a missing pin refuses the span before any of it is written
-                pinning.plan(connection, knowledge_on(connection, day), portfolio)
+        due = _due(connection, chosen, portfolio, on, to) if to and to > on else {on: None}
     month = MonthsWork()
+    for day, only in due.items():
+        yield run(context, day, chosen, portfolio, month=month, strict=strict, only=only)
+
+
+def in_force(connection: Connection, chosen: Methodology | None, on: dt.date) -> list[Methodology]:
+    """The one chosen, or else those that are pinned on a day."""
+    if chosen:
+        return [chosen]
+    names = {pin.methodology for pin in pins.in_force(connection, on).values()}
+    return [methodologies.find(connection, name) for name in sorted(names)]
+
+
+def _due(
+    connection: Connection,
+    chosen: Methodology | None,
+    portfolio: str | None,
+    first: dt.date,
+    last: dt.date,
+) -> Mapping[dt.date, Sequence[str] | None]:
+    """Each day, with the methodologies that name it. A missing pin refuses the whole span."""
+    days, due = Days(connection, first, last), {}
     for day in days:
-        yield _run(context, day, chosen, portfolio, month, strict)
+        named = [m.id for m in in_force(connection, chosen, day) if days.is_valued(day, m)]
+        if not chosen and (named or day in days.working):
+            plan = pinning.plan(connection, knowledge_on(connection, day), portfolio, named)
+            named = [methodology.id for methodology, _ in plan]
+        if named or day in days.working:
+            due[day] = named
+    return due
 
 
-def _run(
+def run(
     context: Context,
     on: dt.date,
     methodology: Methodology | None,
     portfolio: str | None,
-    month: MonthsWork,
-    strict: bool,
+    *,
+    month: MonthsWork | None = None,
+    strict: bool = False,
+    only: Sequence[str] | None = None,
 ) -> Run:
+    """`only` keeps to some of the pinned methodologies."""
     while True:
         with context.database.reading() as connection:
             as_of = log.head(connection)
             knowledge = knowledge_on(connection, on, month)
-            plan: Sequence[tuple[Methodology, Mapping[str, int | None] | None]]
-            if methodology is None:
-                plan = pinning.plan(connection, knowledge, portfolio)
-            else:
-                plan = [(methodology, None if portfolio is None else {portfolio: None})]
+            plan = pinning.plan_for(connection, knowledge, methodology, portfolio, only)
             batches = [
                 Batch(chosen, held, calculate(context, knowledge, chosen, held, strict=strict))
                 for chosen, held in plan
@@ -133,6 +159,7 @@ def _run(
             ],
             recorded=sum(len(each.recorded) for each in sealed),
             voided=voided,
+            as_of=as_of,
         )
 
 

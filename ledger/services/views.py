@@ -11,8 +11,8 @@ from calc.canonical import Document
 from calc.methodologies.methodology import Language, Methodology
 from calc.numbers import money
 from calc.rules.verdicts import NotValued
+from ledger.store.chains import Standing
 from ledger.store.log import Entry
-from ledger.store.valuations import Standing
 
 # Causes that say only that a step was meant for another case. No import would change them.
 _NOT_A_GAP = (
@@ -113,7 +113,7 @@ class Comparison:
 
 @frozen(kw_only=True)
 class TraceStep:
-    section: str  # tests, steps, adjustments or checks
+    section: str  # of the methodology's file
     name: str
     title: str
     clause: str
@@ -128,7 +128,7 @@ class TraceStep:
 def valuation_view(
     entry: Entry, standing: Standing, methodology: Methodology, language: Language
 ) -> Valuation:
-    payload, record = entry.payload, entry.payload["record"]
+    record = entry.payload["record"]
     result, position, security = record["result"], record["position"], record["security"]
     figures: dict[str, Any] = {
         name: Decimal(result[name]) if name in result else None
@@ -137,14 +137,7 @@ def valuation_view(
     for name in ("base_value", "fair_value"):
         figures[name] = Decimal(money(result[name])) if name in result else None
     return Valuation(
-        id=str(entry.seq),
-        digest=payload["digest"],
-        version=payload["version"],
-        supersedes=payload["supersedes"] and str(payload["supersedes"]),
-        superseded_by=str(standing.superseded_seq) if standing.superseded_seq else None,
-        voided=standing.voided_seq is not None,
-        recorded_at=entry.time,
-        recorded_by=entry.actor,
+        **place_in_chain(entry, standing),
         portfolio=position["portfolio"],
         instrument=position["instrument"],
         isin=security.get("isin"),
@@ -163,9 +156,28 @@ def valuation_view(
         **figures,
         side=_side(figures["fair_value"]),
         adjustments=[_adjustment(each, methodology, language) for each in record["adjustments"]],
-        judgements=[*map(_judgement, record["judgements"], payload["envelope"]["judgements"])],
+        judgements=judgements_used(entry),
         warnings=[Notice(w["code"], methodology.message(w, language)) for w in record["warnings"]],
     )
+
+
+def place_in_chain(entry: Entry, standing: Standing) -> Document:
+    payload = entry.payload
+    return {
+        "id": str(entry.seq),
+        "digest": payload["digest"],
+        "version": payload["version"],
+        "supersedes": payload["supersedes"] and str(payload["supersedes"]),
+        "superseded_by": str(standing.superseded_seq) if standing.superseded_seq else None,
+        "voided": standing.voided_seq is not None,
+        "recorded_at": entry.time,
+        "recorded_by": entry.actor,
+    }
+
+
+def judgements_used(entry: Entry) -> list[JudgementUsed]:
+    decisions = entry.payload["record"].get("judgements", ())
+    return [*map(_judgement, decisions, entry.payload["envelope"]["judgements"])]
 
 
 def _side(fair_value: Decimal | None) -> str | None:

@@ -99,8 +99,8 @@ def read(connection: Connection, numbers: Iterable[int]) -> dict[int, Entry]:
     return found
 
 
-def numbers_of(connection: Connection, kind: str) -> list[int]:
-    query = select(_ENTRY.c.seq).where(_ENTRY.c.kind == kind).order_by(_ENTRY.c.seq)
+def numbers_of(connection: Connection, *kinds: str) -> list[int]:
+    query = select(_ENTRY.c.seq).where(_ENTRY.c.kind.in_(kinds)).order_by(_ENTRY.c.seq)
     return list(connection.scalars(query))
 
 

@@ -97,8 +97,39 @@ class Valuation(SQLModel, table=True):
     digest: bytes
     status: str
     level: int | None
+    quantity: str
+    currency: str | None
+    price: str | None
     fair_value: str | None
     awaits: str | None  # the codes by which it calls for a judgement, between spaces
+    superseded_seq: int | None = Field(sa_type=SEQUENCE)
+    voided_seq: int | None = Field(sa_type=SEQUENCE)
+
+
+class Record(SQLModel, table=True):
+    """A record of monitoring, of a calibration or of a journal."""
+
+    __table_args__ = (
+        Index(
+            "record_chain",
+            *("date", "methodology", "kind", "first", "portfolio", "instrument", "version"),
+            unique=True,
+        ),
+        Index("record_by_security", "security", "date"),
+    )
+
+    seq: int = Field(primary_key=True, sa_type=SEQUENCE, sa_column_kwargs=_NOT_GENERATED)
+    kind: str
+    date: dt.date
+    first: dt.date  # of a journal's span; otherwise the date
+    methodology: str
+    methodology_version: int
+    portfolio: str  # this and the next two are empty for a record about the whole bank
+    instrument: str
+    security: str
+    version: int
+    digest: bytes
+    failed: bool  # whether some check did
     superseded_seq: int | None = Field(sa_type=SEQUENCE)
     voided_seq: int | None = Field(sa_type=SEQUENCE)
 

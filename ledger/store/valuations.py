@@ -6,40 +6,20 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from attrs import frozen
-from sqlalchemy import ColumnElement, Connection, bindparam, func, insert, or_, select, update
+from sqlalchemy import ColumnElement, Connection, Table, func, insert, select
 
 from calc.canonical import Document
 from calc.facts.kinds import fold
 from calc.numbers import normal
 from ledger.store import judgements, tables
+from ledger.store.chains import Link, Standing, end, is_current, links, standings_in
 from ledger.store.database import batches
 
-_VALUATION = tables.table(tables.Valuation)
+VALUATION = tables.table(tables.Valuation)
 _NAME = tables.table(tables.SecurityName)
-_V = _VALUATION.c
+_V = VALUATION.c
+_OF_THE_RESULT = ("status", "level", "currency", "price", "fair_value")
 CALLS_FOR_JUDGEMENT = ("JUDGEMENT_REQUIRED", "JUDGEMENT_NEEDED", "REGIME_SWITCH_PROPOSED")
-
-
-class Link(NamedTuple):
-    """The latest version in a chain."""
-
-    seq: int
-    version: int
-    digest: str
-    voided_seq: int | None
-
-
-class Standing(NamedTuple):
-    """The entries that ended a version, if any have."""
-
-    superseded_seq: int | None
-    voided_seq: int | None
-
-    def as_of(self, seq: int) -> "Standing":
-        return Standing(*(end if end and end <= seq else None for end in self))
-
-
-CURRENT = Standing(None, None)
 
 
 class Indexed(NamedTuple):
@@ -68,53 +48,54 @@ class Filter:
     fair_value: Decimal | None = None
 
 
-def chains(
-    connection: Connection, on: dt.date, methodology: str, portfolios: Collection[str] | None
-) -> dict[tuple[str, str], Link]:
-    """By portfolio and instrument."""
-    query = select(_V.portfolio, _V.instrument, _V.seq, _V.version, _V.digest, _V.voided_seq).where(
-        _V.date == on, _V.methodology == methodology, _V.superseded_seq.is_(None)
-    )
-    if portfolios is not None:
-        query = query.where(_V.portfolio.in_(portfolios))
+class _Index:
+    kind = "valuation"
+
+    def chains(
+        self, connection: Connection, on: dt.date, name: str, portfolios: Collection[str] | None
+    ) -> dict[tuple[str, str], Link]:
+        return links(connection, VALUATION, on, name, portfolios)
+
+    def project(self, connection: Connection, sealed: Mapping[int, Document]) -> None:
+        """Index valuation entries, given by sequence number."""
+        if not sealed:
+            return
+        connection.execute(insert(VALUATION), [row_of(*each) for each in sealed.items()])
+        names = {name for payload in sealed.values() for name in names_of(payload["record"])}
+        names -= {(name, security) for name, security in connection.execute(select(_NAME))}
+        if names:
+            rows = [{"name": name, "security": security} for name, security in sorted(names)]
+            connection.execute(insert(_NAME), rows)
+        superseded = {p["supersedes"]: seq for seq, p in sealed.items() if p["supersedes"]}
+        end(connection, VALUATION, "superseded_seq", superseded)
+
+    def mark_voided(self, connection: Connection, voids: Mapping[int, int]) -> None:
+        end(connection, VALUATION, "voided_seq", voids)
+
+
+INDEX = _Index()
+
+
+def row_of(seq: int, payload: Document) -> Document:
+    record = payload["record"]
+    position, result = record["position"], record["result"]
     return {
-        (held_in, instrument): Link(seq, version, digest.hex(), voided)
-        for held_in, instrument, seq, version, digest, voided in connection.execute(query)
+        "seq": seq,
+        "date": dt.date.fromisoformat(record["date"]),
+        "methodology": record["methodology"]["name"],
+        "methodology_version": record["methodology"]["version"],
+        **{name: position[name] for name in ("portfolio", "instrument", "quantity")},
+        "security": spellings(record)[0],
+        "version": payload["version"],
+        "digest": bytes.fromhex(payload["digest"]),
+        **{name: result.get(name) for name in _OF_THE_RESULT},
+        "awaits": _awaits(record),
     }
 
 
-def project(connection: Connection, sealed: Mapping[int, Document]) -> None:
-    """Index valuation entries, given by sequence number."""
-    rows, names = [], set()
-    for seq, payload in sealed.items():
-        record = payload["record"]
-        position, result, known_as = record["position"], record["result"], spellings(record)
-        names |= {(name, known_as[0]) for name in known_as}
-        rows.append(
-            {
-                "seq": seq,
-                "date": dt.date.fromisoformat(record["date"]),
-                "methodology": record["methodology"]["name"],
-                "methodology_version": record["methodology"]["version"],
-                "portfolio": position["portfolio"],
-                "instrument": position["instrument"],
-                "security": known_as[0],
-                "version": payload["version"],
-                "digest": bytes.fromhex(payload["digest"]),
-                "status": result["status"],
-                "level": result.get("level"),
-                "fair_value": result.get("fair_value"),
-                "awaits": _awaits(record),
-            }
-        )
-    if not rows:
-        return
-    connection.execute(insert(_VALUATION), rows)
-    names -= {(name, security) for name, security in connection.execute(select(_NAME))}
-    if names:
-        connection.execute(insert(_NAME), [{"name": n, "security": s} for n, s in sorted(names)])
-    superseded = {p["supersedes"]: seq for seq, p in sealed.items() if p["supersedes"]}
-    _end(connection, "superseded_seq", superseded)
+def names_of(record: Document) -> list[tuple[str, str]]:
+    known_as = spellings(record)
+    return [(name, known_as[0]) for name in known_as]
 
 
 def spellings(record: Document) -> list[str]:
@@ -135,24 +116,22 @@ def _awaits(record: Document) -> str | None:
     return " ".join(code for code in CALLS_FOR_JUDGEMENT if code in codes) or None
 
 
-def mark_voided(connection: Connection, voids: Mapping[int, int]) -> None:
-    """`voids` gives, for each valuation, the entry that voids it."""
-    _end(connection, "voided_seq", voids)
-
-
-def _end(connection: Connection, column: str, ends: Mapping[int, int]) -> None:
-    if ends:
-        change = update(_VALUATION).where(_V.seq == bindparam("old"))
-        pairs = [{"old": old, "new": new} for old, new in ends.items()]
-        connection.execute(change.values({column: bindparam("new")}), pairs)
-
-
 def standings(connection: Connection, numbers: Iterable[int]) -> dict[int, Standing]:
-    found: dict[int, Standing] = {}
-    for batch in batches(sorted(set(numbers))):
-        query = select(_V.seq, _V.superseded_seq, _V.voided_seq).where(_V.seq.in_(batch))
-        found |= {seq: Standing(*ends) for seq, *ends in connection.execute(query)}
-    return found
+    return standings_in(connection, VALUATION, numbers)
+
+
+def levels_before(
+    connection: Connection, methodology: str, on: dt.date
+) -> dict[tuple[str, str], int | None]:
+    """By portfolio and folded instrument, on the last date valued before a day."""
+    own = _V.methodology == methodology, _V.superseded_seq.is_(None), _V.voided_seq.is_(None)
+    day = connection.scalar(
+        select(_V.date).where(_V.date < on, *own).order_by(_V.date.desc()).limit(1)
+    )
+    rows = connection.execute(
+        select(_V.portfolio, _V.instrument, _V.level).where(_V.date == day, *own)
+    )
+    return {(portfolio, fold(instrument)): level for portfolio, instrument, level in rows}
 
 
 def current(
@@ -214,8 +193,11 @@ def every_version(connection: Connection, on: dt.date) -> list[int]:
 
 
 def _conditions(where: Filter, as_of: int) -> Sequence[ColumnElement[bool]]:
-    conditions = [_V.seq <= as_of]
-    conditions += [or_(end.is_(None), end > as_of) for end in (_V.superseded_seq, _V.voided_seq)]
+    return filtered(VALUATION, where, as_of)
+
+
+def filtered(table: Table, where: Filter, as_of: int) -> Sequence[ColumnElement[bool]]:
+    conditions = is_current(table, as_of)
     name, _, version = (where.methodology or "").lower().partition("@")
     wanted: dict[str, Any] = {
         "date": where.date,
@@ -226,8 +208,8 @@ def _conditions(where: Filter, as_of: int) -> Sequence[ColumnElement[bool]]:
         "methodology_version": int(version) if version else None,
         "fair_value": None if where.fair_value is None else normal(where.fair_value),
     }
-    conditions += [_V[column] == value for column, value in wanted.items() if value is not None]
+    conditions += [table.c[name] == value for name, value in wanted.items() if value is not None]
     if where.instrument is not None:
         securities = select(_NAME.c.security).where(_NAME.c.name == fold(where.instrument))
-        conditions.append(_V.security.in_(securities))
+        conditions.append(table.c.security.in_(securities))
     return conditions

@@ -7,16 +7,34 @@ import csv
 import io
 
 from calc.numbers import in_model_context
-from ledger.synthetic import contracts, securities
-from ledger.synthetic.securities import DAY, JUDGED, JUDGED_RATE, JUDGED_REASON, JUDGED_UNDER, Table
+from ledger.synthetic import contracts, deals, securities
+from ledger.synthetic.securities import (
+    DAY,
+    JUDGED,
+    JUDGED_RATE,
+    JUDGED_REASON,
+    JUDGED_UNDER,
+    MONITORED_UNDER,
+    Table,
+)
 
-__all__ = ["DAY", "JUDGED", "JUDGED_RATE", "JUDGED_REASON", "JUDGED_UNDER", "correction", "files"]
+__all__ = [
+    "DAY",
+    "JUDGED",
+    "JUDGED_RATE",
+    "JUDGED_REASON",
+    "JUDGED_UNDER",
+    "MONITORED_UNDER",
+    "correction",
+    "deals",
+    "files",
+]
 
 
 @in_model_context
 def files() -> dict[str, bytes]:
     """The same bytes every time, by file name."""
-    tables = securities.tables() | contracts.tables()
+    tables = securities.tables() | contracts.tables() | deals.tables()
     return {f"synthetic-{name}.csv": _csv(table) for name, table in tables.items()}
 
 

@@ -17,6 +17,7 @@ PLACED = DAY - timedelta(10)
 _WENT_QUIET = DAY - timedelta(83)
 
 JUDGED, JUDGED_UNDER, JUDGED_RATE = "SYN-FARMS-26", "garant-invest", "21.5"
+MONITORED_UNDER = "baltinvest"
 JUDGED_REASON = "Synthetic: the issuer's bank loans of a like term cost 21.5%."
 
 # The exchange revises the day's price of a bond that others are valued from.
@@ -35,6 +36,7 @@ _ISSUERS = (
     ("Synthetic Retail", "corporate", "retail", ""),
     ("Synthetic Farms", "corporate", "farming", ""),
     ("Synthetic Shipyard", "corporate", "engineering", ""),
+    ("Synthetic Mills", "corporate", "milling", ""),
 )
 
 
@@ -79,6 +81,8 @@ _SECURITIES = (
     _Security("SYN-RETAIL-26", "bond", "Retail", 1_200, "formerly", "97.30", 400, "14"),
     _Security("SYN-FARMS-26", "bond", "Farms", 900, "never", "", 300, "16"),
     _Security("SYN-SHIP-26", "bond", "Shipyard", 400, "thinly", "31.00", 250, "15"),
+    # It yields far less than the index, so monitoring finds its price too high.
+    _Security("SYN-MILLS-27", "bond", "Mills", 0, "daily", "99.00", 640, "10"),
     _Security("SYN-STEEL", "share", "Steel", 40_000, "daily", "142.50"),
     _Security("SYN-POWER", "share", "Power", -6_000, "daily", "38.20"),
     _Security("SYN-ALLOYS", "share", "Alloys", 9_000, "formerly", "120.00"),
@@ -112,7 +116,7 @@ def tables() -> dict[str, Table]:
         ),
         "fx": ("date,currency,rate", [(DAY - timedelta(2), "USD", 80)]),
         "rates": ("date,series,currency,rate", [(yesterday, "KEY_RATE", "RUB", 16)]),
-        "indices": ("date,index,close", _indices()),
+        "indices": ("date,index,close,yield,duration_days", _indices()),
         "financials": (
             "date,issuer,net_assets,shares,nav_per_unit",
             [
@@ -188,8 +192,8 @@ def _trading() -> Iterator[Sequence[object]]:
 
 def _indices() -> Iterator[Sequence[object]]:
     for day in _DAYS:
-        yield day, "IMOEX", _drift("2500", day, "0.0005")
-        yield day, "RUCBITR", _drift("500", day, "0.0001")
+        yield day, "IMOEX", _drift("2500", day, "0.0005"), "", ""
+        yield day, "RUCBITR", _drift("500", day, "0.0001"), 16, 600
 
 
 def _positions() -> Iterator[Sequence[object]]:

@@ -90,7 +90,8 @@ def _projections() -> None:
         _column("digest", sa.LargeBinary),
         _column("status", sa.String),
         _column("level", sa.Integer, nullable=True),
-        _column("fair_value", sa.String, nullable=True),
+        _column("quantity", sa.String),
+        *(_column(name, sa.String, nullable=True) for name in ("currency", "price", "fair_value")),
         _column("awaits", sa.String, nullable=True),
         _column("superseded_seq", SEQUENCE, nullable=True),
         _column("voided_seq", SEQUENCE, nullable=True),
@@ -99,6 +100,25 @@ def _projections() -> None:
     op.create_index("valuation_chain", "valuation", chain, unique=True)
     op.create_index("valuation_by_security", "valuation", ["security", "date"])
     op.create_index("valuation_awaiting", "valuation", ["awaits", "date"])
+    op.create_table(
+        "record",
+        _key("seq"),
+        _column("kind", sa.String),
+        _column("date", sa.Date),
+        _column("first", sa.Date),
+        _column("methodology", sa.String),
+        _column("methodology_version", sa.Integer),
+        *(_column(name, sa.String) for name in ("portfolio", "instrument", "security")),
+        _column("version", sa.Integer),
+        _column("digest", sa.LargeBinary),
+        _column("failed", sa.Boolean),
+        _column("superseded_seq", SEQUENCE, nullable=True),
+        _column("voided_seq", SEQUENCE, nullable=True),
+    )
+    op.create_index(
+        "record_chain", "record", [*chain[:2], "kind", "first", *chain[2:]], unique=True
+    )
+    op.create_index("record_by_security", "record", ["security", "date"])
     op.create_table("security_name", _key("name", sa.String), _key("security", sa.String))
     op.create_table(
         "pin",

@@ -5,7 +5,7 @@ from typing import Annotated, NamedTuple
 
 from attrs import frozen
 
-from calc.facts.issuers import CLEARED, EVENTS, Event
+from calc.facts.issuers import CLEARED, CORPORATE_ACTION, EVENTS, Event
 from calc.facts.ratings import WITHDRAWN
 from calc.messages import Figures, Missing
 from calc.numbers import HUNDRED, ONE, YEAR, ZERO, rounded
@@ -52,7 +52,13 @@ class Exposures:
         Grade | None, "The lowest international rating at which a state's paper counts as such."
     ] = None
     default_events: Annotated[
-        tuple[Annotated[str, OneOf(tuple(each for each in EVENTS if each != CLEARED))], ...],
+        tuple[
+            Annotated[
+                str,
+                OneOf(tuple(each for each in EVENTS if each not in (CLEARED, CORPORATE_ACTION))),
+            ],
+            ...,
+        ],
         "Events that put a counterparty in default.",
     ] = ()
     overdue_days: Annotated[Days | None, "So does a payment overdue for longer than this."] = None

@@ -1,0 +1,119 @@
+"""Monitoring: a recorded valuation, or the whole bank, is put to the methodology's checks."""
+
+from collections.abc import Callable, Iterator
+from datetime import date
+from decimal import Decimal
+from functools import partial
+
+from calc.blocks import Evidence
+from calc.canonical import Document
+from calc.facts.instruments import Security
+from calc.facts.positions import Position
+from calc.facts.recorded import Failure, Monitored
+from calc.facts.rows import from_rows, to_row
+from calc.inputs import Inputs
+from calc.messages import Missing, message
+from calc.methodologies.methodology import Methodology
+from calc.numbers import in_model_context
+from calc.records import MONITORING, Calculated, completed, named
+from calc.rules.case import Case
+from calc.rules.outcomes import Finding, NotApplicable, Refused, cause_of
+from calc.rules.procedure import BankRule, Monitor
+
+PASSED, FAILED, SKIPPED = OUTCOMES = ("passed", "failed", "skipped")
+
+
+def as_monitored(valuation: Document, digest: str) -> Monitored:
+    """Last month's adjustment is undone, or a price that it had mended would pass and lose it."""
+    result, kind = valuation["result"], valuation["security"].get("kind")
+    priced: Document = next(
+        (s.get("figures", {}) for s in valuation["trace"] if s["outcome"] == "priced"), {}
+    )
+    followed = [a["figures"] for a in valuation["adjustments"] if "monitored_on" in a["figures"]]
+    observed = priced.get("market_price") if Decimal(priced.get("settled", 0)) else None
+    row = {
+        "digest": digest,
+        "level": result.get("level"),
+        "currency": result.get("currency"),
+        "price": followed[0]["price_before"] if followed else result.get("price"),
+        "forward": priced.get("forward", observed) if kind != "option" else None,
+        "swap_points": priced.get("swap_points"),
+    }
+    return from_rows([{name: text for name, text in row.items() if text is not None}], Monitored)[0]
+
+
+@in_model_context
+def monitor_position(
+    position: Position, valued: Monitored, on: date, methodology: Methodology, evidence: Evidence
+) -> Calculated:
+    inputs = Inputs(evidence, methodology.digest)
+    security = inputs.security(position.instrument)
+    case = Case(security or Security(id=position.instrument), on, inputs, methodology, position)
+    findings = [
+        finding
+        for name, part in methodology.monitors.items()
+        if not isinstance(rule := part.rule, BankRule) and case.security.kind in part.kinds
+        for finding in _findings(case, name, part, partial(rule.monitor, case, valued))
+    ]
+    subject = {"position": to_row(position), "security": named(security)}
+    return _record(case, methodology, findings, subject | {"valuation": to_row(valued)})
+
+
+@in_model_context
+def monitor_bank(on: date, methodology: Methodology, evidence: Evidence) -> Calculated:
+    case = Case(Security(id=""), on, Inputs(evidence, methodology.digest), methodology)
+    findings = [
+        finding
+        for name, part in methodology.monitors.items()
+        if isinstance(rule := part.rule, BankRule)
+        for finding in _findings(case, name, part, partial(rule.monitor_bank, case))
+    ]
+    return _record(case, methodology, findings, {})
+
+
+def failures(record: Document) -> list[Failure]:
+    """What later valuations may read of a position's record."""
+    position, level = record["position"], record["valuation"].get("level")
+    return [
+        Failure(
+            date=date.fromisoformat(record["date"]),
+            check=finding["name"],
+            short=position["quantity"].startswith("-"),
+            level=level and int(level),
+            excess=Decimal(seen["excess"]) if "excess" in seen else None,
+            excess_percent=Decimal(seen["excess_percent"]) if "excess_percent" in seen else None,
+        )
+        for finding in record["findings"]
+        if finding["outcome"] == FAILED
+        for seen in [finding.get("figures", {})]
+    ]
+
+
+def _record(
+    case: Case, methodology: Methodology, findings: list[Document], subject: Document
+) -> Calculated:
+    relied_on = [to_row(decision) for decision in case.relied_on]
+    content = {"findings": findings, "judgements": relied_on, "trace": case.trace_document()}
+    return completed(MONITORING, case, methodology, subject | content)
+
+
+def _findings(
+    case: Case, name: str, part: Monitor, look: Callable[[], Finding]
+) -> Iterator[Document]:
+    """None for a check that is not about such a holding."""
+    heading = {"section": "monitors", "name": name}
+    try:
+        if not case.admits(part):
+            return
+        for test, code in sorted(part.skip_when.items()):
+            if case.meets(test):
+                raise Missing(code)
+        finding = look()
+    except NotApplicable:
+        return
+    except (Missing, Refused, ArithmeticError) as error:
+        yield heading | {"outcome": SKIPPED, "cause": cause_of(error).document()}
+        return
+    warnings = [each.document() for each in (*finding.warnings, *map(message, part.warnings))]
+    outcome = {"outcome": PASSED if finding.met else FAILED}
+    yield heading | outcome | finding.document() | ({"warnings": warnings} if warnings else {})

@@ -1,0 +1,1 @@
+"""Files for people and other systems to take away."""

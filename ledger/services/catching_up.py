@@ -1,0 +1,206 @@
+"""Doing all that the calendar has made due, and saying what changed. It is safe to run twice."""
+
+import datetime as dt
+from collections.abc import Iterator, Sequence
+
+from attrs import frozen
+from sqlalchemy import Connection
+
+from calc.facts.kinds import fold
+from calc.methodologies.methodology import Language, Methodology
+from calc.monitoring import FAILED
+from ledger.errors import LedgerError
+from ledger.services import lots, methodologies, monitoring, queries, queueing, reviews, valuing
+from ledger.services.calculating import MonthsWork, knowledge_on
+from ledger.services.calendar import Days
+from ledger.services.context import Context, check_dates
+from ledger.services.findings import Finding
+from ledger.store import log, pins, records, valuations
+
+RECHECK_DAYS = 7
+_DAY = dt.timedelta(1)
+
+
+@frozen(kw_only=True)
+class DayDone:
+    date: dt.date
+    methodologies: Sequence[str]
+    positions: int
+    valued: int  # the valuations that were recorded now
+    not_valued: int
+    voided: int
+    monitored: int  # likewise, the records of monitoring
+
+
+@frozen(kw_only=True)
+class LevelChange:
+    """Against the last date valued before it. No level is a position that is not valued."""
+
+    date: dt.date
+    portfolio: str
+    instrument: str
+    methodology: str
+    valuation: str
+    before: int | None
+    after: int | None
+
+
+@frozen(kw_only=True)
+class CaughtUp:
+    last: dt.date
+    days: Sequence[DayDone]  # those on which something was recorded
+    gone_inactive: Sequence[LevelChange]
+    level_changes: Sequence[LevelChange]
+    failed_checks: Sequence[Finding]
+    disagreements: Sequence[lots.Disagreement]
+    judgements: Sequence[queueing.Waiting]
+    reviews_due: Sequence[reviews.ReviewDue]
+
+
+@frozen
+class _Due:
+    day: dt.date
+    valuing: Sequence[str]  # by `name@version`
+    monitoring: Sequence[str]
+
+
+def catch_up(
+    context: Context,
+    methodology: str | None = None,
+    *,
+    first: dt.date | None = None,
+    last: dt.date | None = None,
+    recheck_days: int = RECHECK_DAYS,
+    language: Language = "en",
+) -> CaughtUp:
+    """Up to yesterday, since today's market has not closed.
+
+    Due are the named days that have no record, and the last few that have, for data comes late.
+    """
+    context.require("value")
+    last = last or reviews.today() - _DAY
+    check_dates(first or last, last)
+    if last > reviews.today() or not 0 <= recheck_days <= 36_500:
+        message = (
+            "A day that has not come is not due." if recheck_days >= 0 else "Give 0 days or more."
+        )
+        raise LedgerError("BAD_ARGUMENT", message)
+    with context.database.reading() as connection:
+        chosen = None if methodology is None else methodologies.find(connection, methodology)
+        plan = _Plan(connection, chosen, first, last, last - dt.timedelta(recheck_days))
+        due, reviews_due = list(plan.due()), list(plan.reviews_due())
+
+    days, changes, failed, month = [], list[LevelChange](), list[Finding](), MonthsWork()
+    for each in due:
+        run = valuing.run(context, each.day, chosen, None, month=month, only=each.valuing)
+        changes += _level_changes(context, run)
+        monitored: Sequence[str] = ()
+        if each.monitoring:
+            found = monitoring.monitor(
+                context, each.day, methodology, language=language, only=each.monitoring, valued=run
+            )
+            monitored = found.new
+            failed += [f for f in found.findings if f.outcome == FAILED and f.id in set(monitored)]
+        if run.recorded or run.voided or monitored:
+            days.append(_done(run, len(monitored)))
+
+    with context.database.reading() as connection:
+        since = days[0].date if days else dt.date.max
+        differing = lots.disagreements(knowledge_on(connection, last), since=since) if days else []
+    where = queries.Filter(methodology=chosen.name if chosen else None)
+    return CaughtUp(
+        last=last,
+        days=days,
+        gone_inactive=[each for each in changes if each.before == 1],
+        level_changes=changes,
+        failed_checks=failed,
+        disagreements=differing,
+        judgements=queueing.queue(context, where),
+        reviews_due=reviews_due,
+    )
+
+
+class _Plan:
+    def __init__(
+        self,
+        connection: Connection,
+        chosen: Methodology | None,
+        first: dt.date | None,
+        last: dt.date,
+        settled: dt.date,
+    ) -> None:
+        self._connection, self._chosen = connection, chosen
+        self._last, self._settled = last, settled
+        runs = valuations.dates_valued(connection, queries.Filter(), log.head(connection))
+        self._valued = {(run.date, f"{run.methodology}@{run.methodology_version}") for run in runs}
+        self._named = {(run.date, run.methodology) for run in runs}
+        held_from = knowledge_on(connection, last).book.first_day() or dt.date.max
+        if chosen:
+            start = min(
+                (day for day, name in self._named if name == chosen.name), default=held_from
+            )
+        elif pinned := pins.every(connection):
+            start = min(pin.first for pin in pinned)
+        else:
+            message = "No methodology is pinned. Give --methodology, or run `methodology pin`."
+            raise LedgerError("NOT_PINNED", message)
+        self._first = max(first or start, held_from)
+
+    def due(self) -> Iterator[_Due]:
+        if self._first > self._last:
+            return
+        days, monitored = Days(self._connection, self._first, self._last), dict[str, set[dt.date]]()
+        for day in days:
+            to_value, to_monitor = [], []
+            for each in valuing.in_force(self._connection, self._chosen, day):
+                if each.name not in monitored:
+                    monitored[each.name] = records.dates_monitored(self._connection, each.name)
+                # A settled date keeps the version that it was valued under, and so do its checks.
+                other = (day, each.name) in self._named and (day, each.id) not in self._valued
+                open_ = day > self._settled or (day, each.name) not in self._named
+                unchecked = day not in monitored[each.name] and not other
+                if days.is_monitored(day, each) and (open_ or unchecked):
+                    to_monitor.append(each.id)
+                if each.id in to_monitor or (open_ and days.is_valued(day, each)):
+                    to_value.append(each.id)
+            if to_value:
+                yield _Due(day, to_value, to_monitor)
+
+    def reviews_due(self) -> Iterator[reviews.ReviewDue]:
+        for each in valuing.in_force(self._connection, self._chosen, self._last):
+            used = min(
+                self._first, *(day for day, name in self._named if name == each.name), self._last
+            )
+            yield from filter(None, [reviews.due(self._connection, each, used)])
+
+
+def _level_changes(context: Context, run: valuing.Run) -> Iterator[LevelChange]:
+    new = [each for each in run.valuations if int(each.id) > run.as_of]
+    with context.database.reading() as connection:
+        names = {each.methodology.partition("@")[0] for each in new}
+        before = {name: valuations.levels_before(connection, name, run.date) for name in names}
+    for each in new:
+        levels = before[each.methodology.partition("@")[0]]
+        held = each.portfolio, fold(each.instrument)
+        if levels.get(held, each.level) != each.level:
+            yield LevelChange(
+                date=run.date,
+                portfolio=each.portfolio,
+                instrument=each.instrument,
+                methodology=each.methodology,
+                valuation=each.id,
+                before=levels[held],
+                after=each.level,
+            )
+
+
+def _done(run: valuing.Run, monitored: int) -> DayDone:
+    return DayDone(
+        date=run.date,
+        methodologies=run.methodologies,
+        positions=len(run.valuations),
+        valued=run.recorded,
+        not_valued=sum(each.reason is not None for each in run.valuations),
+        voided=run.voided,
+        monitored=monitored,
+    )
