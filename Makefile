@@ -19,6 +19,7 @@ lint: $(DEVELOPING)
 	$(BIN)/lint-imports --no-cache
 
 bench: $(DEVELOPING)
+	$(BIN)/python -m benchmarks.accounting
 	$(BIN)/python -m benchmarks.derivatives
 	$(BIN)/python -m benchmarks.real_market
 

@@ -34,6 +34,7 @@ def main() -> None:
                 value = ["value", "--date", "2024-02-15", "--methodology", name]
                 times[f"`value`, {name}"].append(seconds([*ours, db, *value]))
                 times[f"`replay --all`, {name}"].append(seconds([*ours, db, "replay", "--all"]))
+                times[f"`monitor`, {name}"].append(seconds([*ours, db, "monitor", *value[1:]]))
 
     report(times, PEER)
 

@@ -1,7 +1,7 @@
 """The engine: a position, a date, a methodology and evidence give a record."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import date
 from functools import partial
 
@@ -20,6 +20,7 @@ from calc.records import VALUATION, Calculated, completed, named
 from calc.rules.case import Case
 from calc.rules.choosing import adjustments_after, base_price, checks_after
 from calc.rules.outcomes import Price, Refused, cause_of
+from calc.rules.verdicts import WarnWhen
 
 PROPOSAL = "JUDGEMENT_REQUIRED"
 
@@ -62,7 +63,8 @@ def value_position(
 
 def _not_valued(case: Case, reason: Message) -> Document:
     """Warnings about a price go with the price; those about the tests still stand."""
-    about_tests = [
+    standing = _standing(case)
+    about_tests = standing + [
         warning
         for section, _, _, seen in case.trace
         if section == "tests" and not isinstance(seen, Message)
@@ -71,6 +73,18 @@ def _not_valued(case: Case, reason: Message) -> Document:
     about_tests += [warning for warning in case.warnings if warning.code == "INCOMPLETE_HISTORY"]
     case.warnings = [w for w in case.warnings if w in about_tests and w != reason]
     return {"status": "not_valued", "reason": reason.document(), "active_market": False}
+
+
+def _standing(case: Case) -> list[Message]:
+    """A security with no value may still be impaired."""
+    found: list[Message] = []
+    for name in case.procedure.always.checks if case.security.kind else ():
+        if isinstance(rule := case.procedure.checks[name].rule, WarnWhen):
+            with suppress(Missing, Refused, ArithmeticError):
+                if (finding := rule.check(case)).warnings:
+                    case.note("checks", name, "missed", finding)
+                    found += finding.warnings
+    return found
 
 
 @contextmanager

@@ -1,5 +1,7 @@
+import csv
 import re
 import shlex
+from decimal import Decimal
 from pathlib import Path
 
 import pytest
@@ -91,3 +93,26 @@ def test_the_forward_example_gives_the_figures_beside_it(cli, write):
     )
     (command,) = examples("docs/contracts.md", "sh")
     assert "BB-" in cli(*shlex.split(command)[1:]).out
+
+
+def test_the_journals_example_gives_the_figures_beside_it(cli, write):
+    (tables,) = examples("docs/accounting.md", "csv")
+    assert cli("import", *map(write, tables.split("\n\n"))).status == 0
+    for line in examples("docs/accounting.md", "sh")[0].splitlines():
+        assert cli(*shlex.split(line)[1:]).status == 0
+    with Path("journal.csv").open(encoding="utf-8-sig") as file:
+        lines = list(csv.DictReader(file))
+
+    def credited(account, **where):
+        own = [e for e in lines if e["account"] == account and where.items() <= e.items()]
+        return sum(Decimal(each["credit"]) - Decimal(each["debit"]) for each in own)
+
+    assert credited("discount_income", date="2025-01-31") == 1050
+    assert credited("oci", event="revaluation") == 950
+    assert (credited("oci", event="recycling"), credited("disposal_result")) == (-380, 800)
+    assert {each["number"] for each in lines if each["account"] == "securities"} == {"50207"}
+
+
+def test_the_example_that_sets_the_lost_thresholds_is_accepted(cli, write):
+    (text,) = examples("docs/monitoring.md", "toml")
+    assert cli("methodology", "add", write(text, "own.toml")).status == 0

@@ -3,8 +3,10 @@
 import json
 import os
 import shutil
+import statistics
 import subprocess
 import sys
+from collections import Counter
 from decimal import Decimal
 from pathlib import Path
 
@@ -101,6 +103,25 @@ def test_each_methodology_values_the_market(built, methodology, levels):
         amounts = [adjustment.amount for adjustment in each.adjustments]
         assert each.reason or each.base_value + sum(amounts) == each.fair_value
         assert max(amounts, default=0) <= 0
+
+
+def test_two_federal_bonds_fail_against_the_curve_as_the_exchanges_own_yields_say(real, data):
+    found = [f for f in real.monitor(DAY, "baltinvest").findings if f.check == "federal_spread"]
+    assert Counter(f.outcome for f in found) == {"passed": 49, "failed": 2, "skipped": 5}
+    failed = {each.instrument for each in found if each.outcome == "failed"}
+    assert failed == {"SU46011RMFS1", "SU46012RMFS9"}
+
+    listed = json.loads((data / "market-2024-02-15/bonds.json").read_bytes())["securities"]
+    rows = [dict(zip(listed["columns"], row, strict=True)) for row in listed["data"]]
+    yields = {r["SECID"]: r["YIELDATPREVWAPRICE"] for r in rows if r["BOARDID"] == "TQOB"}
+    fixed = [f for f in found if f.instrument.startswith(("SU25", "SU26"))]
+    assert len(fixed) > 25
+    # The exchange fits its curve to these very bonds, so they lie close to it.
+    assert statistics.median(abs(each.figure) for each in fixed) < Decimal("0.2")
+    lowest = min(yields[each.instrument] for each in fixed)
+    assert all(yields[name] < lowest - 1.5 for name in failed)
+    ids = {each.id for each in found}
+    assert on_another_machine(real.location, "replay", *ids)["matched"] == len(found)
 
 
 def test_another_machine_replays_everything_and_has_nothing_to_add(built, real):

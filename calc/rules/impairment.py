@@ -139,12 +139,12 @@ class LongUntraded:
 class JudgedImpaired:
     """Met when a judgement declares the security impaired."""
 
-    figures: ClassVar[str] = "reason"
+    figures: ClassVar[str] = ""
 
     def test(self, case: Case) -> Finding:
         # Unlike other judgements it reaches an analogue, unless it is about one portfolio.
         for decision in case.inputs.decisions(*case.held):
             if decision.kind == "impaired":
                 case.rely_on(decision)
-                return Finding(met=decision.value == YES, figures={"reason": decision.reason})
+                return Finding(met=decision.value == YES)
         return Finding(met=False)

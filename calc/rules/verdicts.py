@@ -23,12 +23,12 @@ class NotValued:
 
 @frozen
 class WarnWhen:
-    """Warns when a test is met."""
+    """Warns when a test is met. Listed in `always`, it warns of a position with no value too."""
 
     figures: ClassVar[str] = ""
     test: Annotated[TestName, "The test."]
     warning: Annotated[MessageCode, "The warning's code."]
 
-    def check(self, case: Case, price: Price) -> Finding:
+    def check(self, case: Case, price: Price | None = None) -> Finding:
         met = case.meets(self.test)
         return Finding(met=not met, warnings=[message(self.warning)] if met else [])

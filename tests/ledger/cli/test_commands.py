@@ -28,16 +28,30 @@ def test_the_demo_reaches_every_level_and_method_and_can_run_again(cli):
         "synthetic-approver"
     ]
     assert {each["version"] for each in first["corrected"]} == {2}
-    assert first["replay"]["matched"] == len(found) + len(first["corrected"])
+    assert first["replay"]["matched"] == first["replay"]["replayed"]
+    assert first["replay"]["matched"] > len(found) + len(first["corrected"])
     again = cli("demo", *JSON).json
     assert [run["recorded"] for run in again["runs"]] == [0] * 4
     assert (again["judgement"], again["replay"]) == (first["judgement"], first["replay"])
 
 
+def test_the_demo_shows_a_failed_check_its_adjustment_and_an_impaired_issuer(cli):
+    report = cli("demo", *JSON).json
+    failed, (adjusted,), (impaired,) = report["failed"][0], report["adjusted"], report["impaired"]
+    assert (failed["date"], failed["check"], failed["bound"]) == (
+        "2025-05-30",
+        "corporate_yield",
+        "13",
+    )
+    assert (adjusted["instrument"], adjusted["level"]) == (failed["instrument"], 2)
+    assert [each["kind"] for each in adjusted["adjustments"]] == ["additional"]
+    assert "IMPAIRED" in [each["code"] for each in impaired["warnings"]]
+
+
 def test_what_the_demo_suggests_works(cli):
     lines = [line for line in cli("demo").out.splitlines() if line.startswith("  fairledger")]
     commands = [shlex.split(line, comments=True)[1:] for line in lines if "serve" not in line]
-    assert [cli(*command).status for command in commands] == [0] * 7
+    assert [cli(*command).status for command in commands] == [0] * 9
 
 
 def test_the_demo_refuses_a_ledger_that_holds_other_data(cli, valued, head):

@@ -63,8 +63,8 @@ def test_a_date_under_two_pins_commits_whole_or_not_at_all(ledger, head, monkeyp
     ledger.pin("P", "interprogress", DAY), ledger.pin("Q", "primorye", DAY)
     before, seal = head(), sealing._seal
 
-    def failing(connection, actor, batch, *rest):
-        return seal(connection, actor, batch, *rest) if "P" in batch.pins else 1 / 0
+    def failing(connection, actor, index, batch, *rest):
+        return seal(connection, actor, index, batch, *rest) if "P" in batch.pins else 1 / 0
 
     monkeypatch.setattr(sealing, "_seal", failing)
     with pytest.raises(ZeroDivisionError):

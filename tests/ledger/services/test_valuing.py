@@ -81,7 +81,7 @@ def test_a_date_commits_whole_or_not_at_all(ledger, valued, head, monkeypatch):
         raise OSError("the disk is full")
 
     before = head()
-    monkeypatch.setattr(valuations, "mark_voided", fail)
+    monkeypatch.setattr(valuations.INDEX, "mark_voided", fail)
     with pytest.raises(OSError, match="full"):
         ledger.value(DAY, "primorye")
     assert head() == before
