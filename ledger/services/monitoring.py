@@ -133,8 +133,10 @@ def _batch(
         done = monitor_position(position, valued, on, methodology, knowledge)
         results.append(Result(done, payload["envelope"]["position"], {"valuation": entry.seq}))
     if whole_bank:
+        # A portfolio that has been sold out has no valuations, but its sales are still checked.
+        if any(pins is None or name in pins for name in knowledge.holdings()):
+            results.append(Result(monitor_bank(on, methodology, knowledge)))
         pins = pins and {**pins, "": None}
-        results += [Result(monitor_bank(on, methodology, knowledge))] if entries else []
     return Batch(
         methodology, pins, [each for each in results if each.calculated.record["findings"]]
     )
