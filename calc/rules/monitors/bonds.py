@@ -16,6 +16,8 @@ from calc.rules.discounted import risk_free_curve
 from calc.rules.monitors.bounds import (
     EXCESS,
     IndexAge,
+    either,
+    excess_of,
     indices_held,
     price_of,
     with_excess,
@@ -139,8 +141,7 @@ class IndexYield(_NearFace):
         if finding.met or not security.second_index:
             return finding
         ((name, level),) = self._with_yields(case, (security.second_index,)).items()
-        second = against(name, level)
-        return evolve(second, comparisons=[*second.comparisons, *finding.comparisons[:1]])
+        return either(finding, against(name, level))
 
     def _with_yields(self, case: Case, names: tuple[str, ...]) -> dict[str, IndexLevel]:
         held = indices_held(case, names, self.index_max_age_days)
@@ -179,7 +180,7 @@ class PriceCentre(_NearFace):
         by_yield = self._by_yield(case, price, centre, seen)
         if by_yield is None:
             return finding
-        worse, other = sorted((finding, by_yield), key=lambda each: (each.met, -_excess(each)))
+        worse, other = sorted((finding, by_yield), key=lambda each: (each.met, -excess_of(each)))
         return evolve(worse, comparisons=[*worse.comparisons, *other.comparisons])
 
     def _by_yield(
@@ -198,7 +199,3 @@ class PriceCentre(_NearFace):
             within(case, "yield_under_centre", gap, -self.points, self.points), figures=seen
         )
         return self.settled(case, price, finding, lambda: case.bond.quoted_at(limit))
-
-
-def _excess(finding: Finding) -> Decimal:
-    return Decimal(str(finding.figures.get("excess", 0)))

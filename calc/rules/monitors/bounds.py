@@ -45,6 +45,16 @@ def with_excess(finding: Finding, price: Decimal, bound: Decimal) -> Finding:
     return evolve(finding, figures={**finding.figures, **figures})
 
 
+def excess_of(finding: Finding) -> Decimal:
+    return Decimal(str(finding.figures.get("excess", 0)))
+
+
+def either(first: Finding, second: Finding) -> Finding:
+    """Of two tries, one pass is enough. So where both fail, the nearer bound is the one to meet."""
+    better, other = sorted((second, first), key=lambda each: (not each.met, excess_of(each)))
+    return evolve(better, comparisons=[*better.comparisons, *other.comparisons[:1]])
+
+
 def indices_held(case: Case, names: Sequence[str], max_age_days: int) -> dict[str, IndexLevel]:
     levels = {name: case.inputs.index(name, case.on) for name in names}
     since = case.days_ago(max_age_days)

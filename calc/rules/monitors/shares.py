@@ -4,7 +4,7 @@ from datetime import date, timedelta
 from decimal import Decimal
 from typing import Annotated, ClassVar
 
-from attrs import evolve, frozen
+from attrs import frozen
 
 from calc.facts.instruments import MOEX
 from calc.facts.issuers import CORPORATE_ACTION
@@ -12,10 +12,12 @@ from calc.facts.recorded import Monitored
 from calc.messages import Figures, Missing
 from calc.numbers import HUNDRED, rounded
 from calc.rules.case import Case
+from calc.rules.consequences import before_monitoring
 from calc.rules.monitors.bounds import (
     EXCESS,
     IndexAge,
     configured,
+    either,
     indices_held,
     price_of,
     with_excess,
@@ -34,7 +36,7 @@ def at_last_months_end(case: Case) -> tuple[date, Decimal, str]:
     last = case.on.replace(day=1) - timedelta(1)
     for valued in case.inputs.valued(case.held, last.replace(day=1), last, "last"):
         if valued.price and valued.currency:
-            return valued.date, valued.price, valued.currency
+            return valued.date, before_monitoring(case, valued), valued.currency
     if traded := exchange_price(case.about(case.security, last), _MONTH):
         return traded.observed_on or last, traded.amount, traded.currency
     raise Missing("NO_EARLIER_VALUE", date=last)
@@ -79,8 +81,7 @@ class IndexMove:
         finding = against(case.security.first_index or self.index)
         if finding.met or not case.security.second_index:
             return finding
-        second = against(case.security.second_index)
-        return evolve(second, comparisons=[*second.comparisons, *finding.comparisons])
+        return either(finding, against(case.security.second_index))
 
     def _level(self, case: Case, index: str) -> Decimal:
         for level in indices_held(case, [index], self.index_max_age_days).values():
