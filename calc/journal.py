@@ -15,6 +15,7 @@ from calc.canonical import Document
 from calc.facts.calendar import months_later
 from calc.facts.deals import TRANSFER, Deal
 from calc.facts.instruments import Security
+from calc.facts.loans import LOAN
 from calc.facts.positions import Position
 from calc.facts.recorded import Valued
 from calc.inputs import Inputs
@@ -72,8 +73,7 @@ def _entries(case: Case, first: date) -> list[Document]:
     books = Books(instrument, cache(partial(_rate, case)))
     valued = _by_day(case.inputs.valued(case.held, first, case.on))
     for day in (first, *(day for day in deals if day < first and _has_transfer(deals[day]))):
-        before = case.inputs.valued(case.held, _EARLIEST, day - _DAY, "last")
-        valued |= _by_day([each for each in before if each.date >= start])
+        valued |= _by_day(case.inputs.valued(case.held, _EARLIEST, day - _DAY, "last"))
     certain = _certainty(case, start)
     month_ends = {*_month_ends(start, case.on)}
     day, payment = start, None
@@ -85,6 +85,8 @@ def _entries(case: Case, first: date) -> list[Document]:
             books.classify(day, is_certain=certain[day])
         for deal in deals.get(day, ()):
             books.deal(deal)
+        if case.security.kind == LOAN and not 0 <= books.lots.quantity <= 1:
+            raise Refused(message("NOT_A_SHARE_OF_LOAN", quantity=books.lots.quantity))
         if day < first and day in deals and books.unrecognised:
             valued |= _by_day(case.inputs.valued(case.held, day, first - _DAY, "first"))
             fixed = sorted({*fixed, *valued})

@@ -185,7 +185,8 @@ class Advance(Instrument):
         if months and self.maturity < months_later(acquired, months):
             return True
         assessed = self.case.inputs.assessments(self.case.security)
-        market = [r for row in assessed if row.date <= acquired and (r := row.market_rate)]
+        rates = (row.market_rate for row in assessed if row.date <= acquired)
+        market = [each for each in rates if each is not None]
         return points is not None and bool(market) and abs(rate - market[-1]) <= points
 
     def _flows(self, day: date) -> list[Flow]:

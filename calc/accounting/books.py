@@ -3,7 +3,7 @@ the change.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from datetime import date
 from decimal import Decimal
 from itertools import accumulate, pairwise
@@ -13,7 +13,7 @@ from attrs import define, field
 
 from calc.accounting.amortised import Cost, Instrument, Payment
 from calc.accounting.lots import Lot, Lots
-from calc.facts.deals import REDEEM, Deal
+from calc.facts.deals import REDEEM, TRANSFER, Deal
 from calc.facts.positions import AMORTISED_COST, FVOCI, FVTPL
 from calc.numbers import ONE, ZERO, rounded, total_of
 
@@ -89,7 +89,6 @@ class Books:
         self._rate = rate
         self._carried: dict[Lot, _Carried] = {}
         self._is_certain = True  # whether income is
-        self._fees_booked: Deal | None = None
 
     @property
     def unrecognised(self) -> list[Lot]:
@@ -130,26 +129,31 @@ class Books:
 
     def deal(self, deal: Deal) -> None:
         taken, opened, _ = self.lots.apply(deal)
-        parts = [*(each.quantity for each in taken), *([opened.quantity] if opened else [])]
-        cash = self._cash(deal, [abs(part) for part in parts])
-        for lot, quantity, into in taken:
+        parts = [(each.lot, abs(each.quantity)) for each in taken]
+        parts += [(opened, abs(opened.quantity))] if opened else []
+        weights = [quantity for _, quantity in parts]
+        cash = self._cash(deal, weights)
+        for index, (lot, quantity, into) in enumerate(taken):
             part = self._take(lot, quantity, deal)
-            if into is None:
-                self._dispose(part, deal, next(cash))
-            elif part:
+            if part and into:
                 self._transfer(part, into, deal)
+            elif part:
+                self._dispose(part, deal, cash[index] if cash else None)
         if opened:
-            self._open(opened, deal, next(cash))
+            self._open(opened, deal, cash[-1] if cash else None)
+        if deal.fees and not cash:
+            for (lot, _), fees in zip(parts, _shared(deal.fees, weights), strict=True):
+                self._expense(lot, deal, fees)
 
-    def _cash(self, deal: Deal, parts: Sequence[Decimal]) -> Iterator[tuple[Decimal, ...] | None]:
-        """For each part: its clean amount, accrued interest and fees, where they are known."""
+    def _cash(self, deal: Deal, parts: Sequence[Decimal]) -> list[tuple[Decimal, ...]]:
+        """For each part: its clean amount, accrued interest and fees. Empty with no price."""
         instrument, whole = self._instrument, total_of(parts)
-        price = None if deal.derived else instrument.paid_for(deal)
-        if price is None or not parts or deal.date >= instrument.maturity:
-            return iter([None] * len(parts))
+        price = None if deal.derived or deal.side == TRANSFER else instrument.paid_for(deal)
+        if price is None or deal.date >= instrument.maturity:
+            return []
         accrued = instrument.accrued(deal.date) if deal.accrued is None else deal.accrued
         totals = price * whole, accrued * whole * instrument.is_monetary, deal.fees or ZERO
-        return zip(*(_shared(total, parts) for total in totals), strict=True)
+        return list(zip(*(_shared(total, parts) for total in totals), strict=True))
 
     def _open(self, lot: Lot, deal: Deal, cash: tuple[Decimal, ...] | None) -> None:
         day, instrument = deal.date, self._instrument
@@ -160,7 +164,6 @@ class Books:
                 self._recognise(lot, lot.quantity, day, *known)
             else:
                 self.unpriced.append(deal)
-            self._fees(lot.name, self._category(lot), deal)
             return
         sign, (clean, accrued, fees), rate = ONE.copy_sign(lot.quantity), cash, self._rate(day)
         capitalised = fees if sign > 0 and self._capitalises(self._category(lot)) else ZERO
@@ -181,7 +184,8 @@ class Books:
         """What no priced deal brought in comes from `unexplained`."""
         instrument = self._instrument
         carried = self._carry(lot, quantity, instrument.amortised(acquired, cost))
-        rate = self._rate(day if instrument.is_monetary else acquired) if cost else ZERO
+        rated_on = day if instrument.is_monetary else acquired
+        rate = self._rate(rated_on) if cost or instrument.is_monetary else ZERO
         lines = [
             carried.add(carried.account, _kopecks(quantity * carried.cost(day)), rate),
             carried.add(ACCRUED, _kopecks(quantity * instrument.accrued(day)), rate),
@@ -214,10 +218,7 @@ class Books:
             del self._carried[lot]
         return carried.split(quantity)
 
-    def _dispose(self, part: _Carried | None, deal: Deal, cash: tuple[Decimal, ...] | None) -> None:
-        if part is None:
-            self._fees(deal.deal, FVTPL, deal)
-            return
+    def _dispose(self, part: _Carried, deal: Deal, cash: tuple[Decimal, ...] | None) -> None:
         day, gain = deal.date, part.roubles[REVALUATION]
         self._release(part, day, deal)
         lines = [(account, -balance) for account, balance in part.roubles.items()]
@@ -226,7 +227,6 @@ class Books:
         if cash is None:
             self.unpriced += [deal] * any(amount for _, amount in lines)
             self._post(part, day, "removal", deal, lines, "unexplained")
-            self._fees(part.name, part.category, deal)
         else:
             (clean, accrued, fees), rate = cash, self._rate(day)
             received = (clean + accrued).copy_sign(part.quantity) - fees
@@ -241,13 +241,12 @@ class Books:
         if part.category == FVOCI:
             self._post(part, day, "recycling", deal, [("oci", gain)], result or "disposal_result")
 
-    def _fees(self, lot: str, category: str, deal: Deal) -> None:
-        """Those of a deal with no price are an expense, once."""
-        if deal.fees and deal is not self._fees_booked:
-            self._fees_booked = deal
-            fees = _kopecks(deal.fees * self._rate(deal.date))
-            lines = Line("fees", category, fees), Line("settlements", category, -fees)
-            self.entries.append(Entry(deal.date, "fees", lot, deal.deal, lines))
+    def _expense(self, lot: Lot, deal: Deal, fees: Decimal) -> None:
+        """A lot's part of the fees of a deal with no price."""
+        if roubles := _kopecks(fees * self._rate(deal.date)):
+            category = self._category(lot)
+            lines = Line("fees", category, roubles), Line("settlements", category, -roubles)
+            self.entries.append(Entry(deal.date, "fees", lot.name, deal.deal, lines))
 
     def _transfer(self, part: _Carried, into: Lot, deal: Deal) -> None:
         """By IFRS 9, 5.6. Out of FVTPL, the value becomes the cost."""

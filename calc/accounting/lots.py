@@ -14,6 +14,7 @@ from calc.facts.positions import CATEGORIES, FVTPL
 from calc.numbers import MONEY, ZERO
 
 _DIGITS = re.compile("[0-9]+")
+_END_OF_DAY = "24:00:00"
 _WITHIN_A_DAY = {BUY: 0, TRANSFER: 1, SELL: 2, REDEEM: 3}
 
 
@@ -45,7 +46,8 @@ class Applied(NamedTuple):
 def in_order(deal: Deal) -> tuple[object, ...]:
     """By date and time. Where that does not tell, purchases come first, and 9 comes before 10."""
     number = _DIGITS.sub(lambda digits: digits[0].zfill(20), deal.deal)
-    return deal.date, deal.time or "", _WITHIN_A_DAY[deal.side], number, deal.deal
+    time = deal.time or ("" if deal.side == BUY else _END_OF_DAY)
+    return deal.date, time, _WITHIN_A_DAY[deal.side], number, deal.deal
 
 
 class Lots:
@@ -57,6 +59,11 @@ class Lots:
 
     def __iter__(self) -> Iterator[Lot]:
         return (lot for queue in self._queues.values() for lot in queue)
+
+    @property
+    def categories(self) -> list[str]:
+        """Those that have a lot."""
+        return [category for category, queue in self._queues.items() if queue]
 
     def apply(self, deal: Deal) -> Applied:
         """A deal takes from the category that it names, and then from the others in turn."""

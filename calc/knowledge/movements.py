@@ -79,7 +79,8 @@ class History:
             return None
         lots = list(held)
         days = [day for lot in lots if (day := lot.acquired_on)]
-        costs = [MONEY.multiply(lot.quantity, p) for lot in lots if (p := lot.opened_by.price)]
+        prices = ((lot.quantity, lot.opened_by.price) for lot in lots)
+        costs = [MONEY.multiply(quantity, price) for quantity, price in prices if price is not None]
         cost = rounded(MODELS.divide(total_of(costs), held.quantity), 8)
         categories = {lot.category for lot in lots}
         position = Position(
@@ -127,9 +128,11 @@ class History:
         self, security: str, day: date, rows: Sequence[Known], before: Decimal, after: Decimal
     ) -> Iterable[Deal]:
         was = self._categories.get(security)
-        category = self._categories[security] = (
-            rows[0].row.get("category") if rows else was
-        ) or was
+        named = rows[0].row.get("category") if rows else None
+        category = self._categories[security] = named or was
+        # Of lots in several categories, only those of the earlier positions' can be meant.
+        if named and len(held := self.lots[security].categories) == 1:
+            was = held[0]
         derived = partial(
             Deal, deal=f"positions {day}", date=day, instrument=self.names[security], derived=True
         )
