@@ -13,7 +13,7 @@ from attrs import define, field
 
 from calc.accounting.amortised import Cost, Instrument, Payment
 from calc.accounting.lots import Lot, Lots
-from calc.facts.deals import REDEEM, TRANSFER, Deal
+from calc.facts.deals import ACCOUNTS, REDEEM, TRANSFER, Deal
 from calc.facts.positions import AMORTISED_COST, FVOCI, FVTPL
 from calc.numbers import ONE, ZERO, rounded, total_of
 
@@ -71,6 +71,10 @@ class _Carried:
                 whole[account] = balance - taken[account]
         self.quantity -= quantity
         return part
+
+    def balances(self) -> list[tuple[str, Decimal]]:
+        """In roubles, and in one order whichever arose first."""
+        return [(account, self.roubles[account]) for account in ACCOUNTS if account in self.roubles]
 
     @property
     def gains_go_to(self) -> str:
@@ -221,7 +225,7 @@ class Books:
     def _dispose(self, part: _Carried, deal: Deal, cash: tuple[Decimal, ...] | None) -> None:
         day, gain = deal.date, part.roubles[REVALUATION]
         self._release(part, day, deal)
-        lines = [(account, -balance) for account, balance in part.roubles.items()]
+        lines = [(account, -balance) for account, balance in part.balances()]
         equity = part.category == FVOCI and not self._instrument.is_monetary
         result = "retained_earnings" if equity and not self._policy.recycle_equity else None
         if cash is None:
@@ -256,12 +260,12 @@ class Books:
             self._revalue(part, day, ZERO)
         elif part.category == FVOCI and category == FVTPL:
             self._post(part, day, "recycling", deal, [("oci", gain)], "revaluation_result")
-        lines = [Line(account, part.category, -each) for account, each in part.roubles.items()]
+        lines = [Line(account, part.category, -each) for account, each in part.balances()]
         if part.category == FVTPL and category != FVTPL and gain:
             part.own[part.account] += _kopecks(gain / self._rate(day))
             part.roubles[part.account] += part.roubles.pop(REVALUATION)
             cost = instrument.amortised(day, part.own[part.account] / part.quantity)
-        lines += [Line(account, category, each) for account, each in part.roubles.items()]
+        lines += [Line(account, category, each) for account, each in part.balances()]
         moved = self._carry(into, part.quantity, cost)
         moved.own, moved.roubles = part.own, part.roubles
         if category != part.category and (lines := [line for line in lines if line.amount]):

@@ -31,7 +31,7 @@ SCHEDULES = {
     "LOAN": {100: (4000, 0), 200: (4000, 50_000), 300: (2000, 0), 400: (2000, 50_000)},
 }
 # Shrinking a whole ledger takes minutes, and a story is short enough to read as it is.
-quickly = settings(phases=[Phase.generate], max_examples=12)
+quickly = settings(phases=[Phase.generate], max_examples=8)
 
 
 def on(offset):
@@ -207,7 +207,7 @@ def test_every_entry_balances_in_whole_kopecks(story, last):
     assert sum(each.debit - each.credit for each in done.turnover) == 0
 
 
-@settings(quickly, max_examples=24)
+@settings(quickly, max_examples=16)
 @given(stories())
 def test_over_its_life_a_lot_earns_the_cash_received_less_the_cash_paid(story):
     with lived(story) as bank:

@@ -164,6 +164,15 @@ def test_the_result_of_a_share_at_fvoci_never_reaches_profit(bank):
     assert net(lines) == {"settlements": 300, "retained_earnings": -300}
 
 
+def test_a_methodology_may_recycle_a_shares_result_to_profit(bank, write):
+    own = 'name = "house"\nversion = 1\nextends = "primorye@1"\n[accounting]\nrecycle_equity = true'
+    bank.ledger.add_methodology(write(own, "house.toml"))
+    bank.methodology = "house"
+    bank.deal("1,2025-01-10,SHARE,buy,10,100,FVOCI", "2,2025-02-10,SHARE,sell,10,130")
+    bank.mark("2025-01-31", "SHARE", 120)
+    assert net(bank.lines()) == {"settlements": 300, "disposal_result": -300}
+
+
 def test_a_short_position_is_a_liability_that_pays_the_coupon(bank):
     """Sold at par on day 0, worth 102 on day 21, and bought back at 98 on day 120."""
     bank.load(table("portfolio,allows_short", "P,yes"))

@@ -6,7 +6,7 @@ and mature on day 200.
 
 import pytest
 
-from tests.ledger.services.accounting.bank import net
+from tests.ledger.services.accounting.bank import net, table
 
 AC = "amortised_cost"
 MOVED = "2025-04-21"
@@ -70,3 +70,14 @@ def test_the_fees_of_a_transfer_are_an_expense(bank):
     lines = bank.lines()
     assert net(lines, event="fees") == {"fees": 30, "settlements": -30}
     assert [net(lines, lot=lot)["fees"] for lot in "12"] == [20, 10]
+
+
+def test_a_transfers_lines_do_not_depend_on_where_the_span_begins(bank):
+    """The later span reads only the second valuation, made after income was first held back."""
+    bank.load(table("instrument,date,quality", "NOTE,2025-02-10,4"))
+    transferred(bank, "FVOCI", "FVTPL")
+    bank.mark("2025-01-31", "NOTE", 92)
+    for first in "2025-01-01", MOVED:
+        moved = [line for line in bank.lines(MOVED, first) if line.event == "transfer"]
+        accounts = ["securities", "revaluation", "suspended_interest"]
+        assert [line.account for line in moved] == accounts * 2
