@@ -10,7 +10,7 @@ demo: $(INSTALLED)
 	@echo 'To put fairledger on your path: . $(BIN)/activate'
 
 test: $(DEVELOPING)
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 lint: $(DEVELOPING)
 	$(BIN)/ruff check

@@ -9,22 +9,23 @@ from functools import cache, partial
 
 from calc.accounting.amortised import instrument_of
 from calc.accounting.books import Books, Entry
-from calc.accounting.lots import Lots
+from calc.accounting.lots import Lot, Lots
 from calc.blocks import Evidence
 from calc.canonical import Document
-from calc.facts.calendar import months_later
-from calc.facts.deals import TRANSFER, Deal
+from calc.facts.calendar import days_between, months_later
+from calc.facts.deals import REDEEM, SELL, TRANSFER, Deal
 from calc.facts.instruments import Security
 from calc.facts.loans import LOAN
 from calc.facts.positions import Position
 from calc.facts.recorded import Valued
 from calc.inputs import Inputs
-from calc.messages import Missing, message
+from calc.messages import Figures, Missing, message
 from calc.methodologies.methodology import Methodology
-from calc.numbers import ZERO, in_model_context, normal, total_of
+from calc.numbers import HUNDRED, ZERO, in_model_context, normal, total_of
 from calc.records import JOURNAL, Calculated, completed, named
 from calc.rules.case import Case
 from calc.rules.outcomes import Refused, cause_of
+from calc.rules.windows import last_working_days
 
 _DAY = timedelta(1)
 _EARLIEST = date(1900, 1, 1)
@@ -76,7 +77,7 @@ def _entries(case: Case, first: date) -> list[Document]:
         valued |= _by_day(case.inputs.valued(case.held, _EARLIEST, day - _DAY, "last"))
     certain = _certainty(case, start)
     month_ends = {*_month_ends(start, case.on)}
-    day, payment = start, None
+    day, payment, unvalued = start, None, []
     fixed = sorted({*deals, *month_ends, *certain, *valued})
     while day <= case.on:
         if payment:
@@ -84,7 +85,9 @@ def _entries(case: Case, first: date) -> list[Document]:
         if day in certain:
             books.classify(day, is_certain=certain[day])
         for deal in deals.get(day, ()):
-            books.deal(deal)
+            taken = books.deal(deal)
+            if day >= first:
+                _doubt_deal(case, deal, taken, instrument.maturity)
         if case.security.kind == LOAN and not 0 <= books.lots.quantity <= 1:
             raise Refused(message("NOT_A_SHARE_OF_LOAN", quantity=books.lots.quantity))
         if day < first and day in deals and books.unrecognised:
@@ -93,10 +96,12 @@ def _entries(case: Case, first: date) -> list[Document]:
         _revalue(case, books, day, valued.get(day, ()), in_span=day >= first)
         if day in month_ends:
             books.accrue(day)
+            if day >= first and books.has_revalued_lots(day) and not _closed(case, day, valued):
+                unvalued.append(day)
         following = next(iter(fixed[bisect_right(fixed, day) :]), case.on + _DAY)
         due = instrument.payments(day, min(following, case.on)) if books.lots.quantity else ()
         day, payment = next(iter(due), (following, None))
-    _doubt(case, books, first, valued)
+    _doubt(case, books, first, valued, unvalued)
     days = sorted(valued)
     return [_document(entry, valued, days) for entry in books.entries if entry.date >= first]
 
@@ -160,7 +165,39 @@ def _revalue(
     books.revalue(day, quantity, total_of(values))
 
 
-def _doubt(case: Case, books: Books, first: date, valued: Mapping[date, Sequence[Valued]]) -> None:
+def _closed(case: Case, month_end: date, valued: Mapping[date, Sequence[Valued]]) -> bool:
+    """Whether it has a value of the month's last working day, or of a day after."""
+    (last_working,) = last_working_days(case.inputs, month_end, 1)
+    held = (each for day in days_between(last_working, month_end) for each in valued.get(day, ()))
+    return any(each.fair_value is not None for each in held)
+
+
+def _doubt_deal(case: Case, deal: Deal, taken: Sequence[Lot], maturity: date) -> None:
+    if deal.derived or deal.side == TRANSFER:
+        return
+    about: Figures = {"deal": deal.deal, "date": deal.date}
+    at_par = deal.side == REDEEM and (deal.price == HUNDRED or case.security.kind == LOAN)
+    if (
+        case.security.kind in ("bond", LOAN)
+        and deal.date >= maturity
+        and deal.price is not None
+        and not at_par
+    ):
+        case.warn(message("DEAL_AFTER_MATURITY", **about, price=deal.price))
+    others = sorted({lot.category for lot in taken} - {deal.category})
+    if deal.category and others and deal.side == SELL:
+        case.warn(
+            message("OTHER_CATEGORY", **about, category=deal.category, taken=", ".join(others))
+        )
+
+
+def _doubt(
+    case: Case,
+    books: Books,
+    first: date,
+    valued: Mapping[date, Sequence[Valued]],
+    unvalued: Sequence[date],
+) -> None:
     if books.unrecognised:
         case.warn(
             message("NOT_RECOGNISED", lots=", ".join(lot.name for lot in books.unrecognised[:5]))
@@ -170,6 +207,8 @@ def _doubt(case: Case, books: Books, first: date, valued: Mapping[date, Sequence
     latest = valued[max(valued)] if valued and max(valued) >= first else ()
     if books.has_revalued_lots(case.on) and not any(v.fair_value is not None for v in latest):
         case.warn(message("NOT_REVALUED"))
+    elif unvalued:
+        case.warn(message("MONTH_END_NOT_VALUED", count=len(unvalued), date=unvalued[0]))
 
 
 def _document(

@@ -10,7 +10,7 @@ from calc.canonical import Document
 from calc.facts.instruments import Security
 from calc.facts.positions import Position
 from calc.facts.recorded import Failure, Monitored
-from calc.facts.rows import from_rows, to_row
+from calc.facts.rows import YES, from_rows, to_row
 from calc.inputs import Inputs
 from calc.messages import Missing, message
 from calc.methodologies.methodology import Methodology
@@ -23,7 +23,22 @@ from calc.rules.procedure import BankRule, Monitor
 PASSED, FAILED, SKIPPED = OUTCOMES = ("passed", "failed", "skipped")
 
 
-def as_monitored(valuation: Document, digest: str) -> Monitored:
+def found_no_market(valuation: Document, methodology: Methodology) -> bool:
+    """Whether it looked for a price of Level 1, and had to go on. One that matured did not look."""
+    result, order = (
+        valuation["result"],
+        methodology.order.get(valuation["security"].get("kind"), ()),
+    )
+    steps = [step for step in valuation["trace"] if step["section"] == "steps"]
+    refused = next((step["name"] for step in steps if step["outcome"] == "refused"), None)
+    if (last := result.get("step", refused)) not in order:
+        return bool(steps) or result.get("reason", {}).get("code") == "NO_PRICE"
+    levels = [methodology.steps[name].level for name in order[order.index(last) :]]
+    modelled = "step" in result and result["method"] != "judgement"
+    return levels[0] > 1 if modelled else 1 not in levels
+
+
+def as_monitored(valuation: Document, digest: str, methodology: Methodology) -> Monitored:
     """Last month's adjustment is undone, or a price that it had mended would pass and lose it."""
     result, kind = valuation["result"], valuation["security"].get("kind")
     priced: Document = next(
@@ -31,8 +46,12 @@ def as_monitored(valuation: Document, digest: str) -> Monitored:
     )
     followed = [a["figures"] for a in valuation["adjustments"] if "monitored_on" in a["figures"]]
     observed = priced.get("market_price") if Decimal(priced.get("settled", 0)) else None
+    in_doubt = any(each["code"] == "INCOMPLETE_HISTORY" for each in valuation["warnings"])
+    no_market = "reason" in result and not in_doubt and found_no_market(valuation, methodology)
     row = {
         "digest": digest,
+        "source": priced.get("source"),
+        "no_market": YES if no_market else None,
         "level": result.get("level"),
         "currency": result.get("currency"),
         "price": followed[0]["price_before"] if followed else result.get("price"),
@@ -52,7 +71,7 @@ def monitor_position(
     findings = [
         finding
         for name, part in methodology.monitors.items()
-        if not isinstance(rule := part.rule, BankRule) and case.security.kind in part.kinds
+        if not isinstance(rule := part.rule, BankRule) and case.security.kind in (None, *part.kinds)
         for finding in _findings(case, name, part, partial(rule.monitor, case, valued))
     ]
     subject = {"position": to_row(position), "security": named(security)}
@@ -103,6 +122,8 @@ def _findings(
     """None for a check that is not about such a holding."""
     heading = {"section": "monitors", "name": name}
     try:
+        if case.position and case.security.kind is None:
+            raise Missing("UNKNOWN_INSTRUMENT", instrument=case.security.label)
         if not case.admits(part):
             return
         for test, code in sorted(part.skip_when.items()):

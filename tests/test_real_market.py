@@ -105,21 +105,21 @@ def test_each_methodology_values_the_market(built, methodology, levels):
         assert max(amounts, default=0) <= 0
 
 
-def test_two_federal_bonds_fail_against_the_curve_as_the_exchanges_own_yields_say(real, data):
+def test_two_federal_bonds_fail_against_the_curve_as_the_exchanges_own_spreads_say(real, data):
     found = [f for f in real.monitor(DAY, "baltinvest").findings if f.check == "federal_spread"]
     assert Counter(f.outcome for f in found) == {"passed": 49, "failed": 2, "skipped": 5}
     failed = {each.instrument for each in found if each.outcome == "failed"}
     assert failed == {"SU46011RMFS1", "SU46012RMFS9"}
 
-    listed = json.loads((data / "market-2024-02-15/bonds.json").read_bytes())["securities"]
+    listed = json.loads((data / "market-2024-02-15/bonds.json").read_bytes())["marketdata_yields"]
     rows = [dict(zip(listed["columns"], row, strict=True)) for row in listed["data"]]
-    yields = {r["SECID"]: r["YIELDATPREVWAPRICE"] for r in rows if r["BOARDID"] == "TQOB"}
-    fixed = [f for f in found if f.instrument.startswith(("SU25", "SU26"))]
-    assert len(fixed) > 25
-    # The exchange fits its curve to these very bonds, so they lie close to it.
-    assert statistics.median(abs(each.figure) for each in fixed) < Decimal("0.2")
-    lowest = min(yields[each.instrument] for each in fixed)
-    assert all(yields[name] < lowest - 1.5 for name in failed)
+    theirs = {r["SECID"]: r["ZSPREADBP"] for r in rows if r["BOARDID"] == "TQOB"}
+    fixed = [f for f in found if f.instrument[:4] in ("SU25", "SU26", "SU46")]
+    traded = {f.instrument: f.figure for f in fixed if theirs.get(f.instrument) is not None}
+    assert len(traded) > 25
+    assert {name for name in traded if theirs[name] <= -150} == failed
+    # The exchange's spreads are in basis points, and at its last price rather than the day's.
+    assert statistics.median(abs(ours * 100 - theirs[name]) for name, ours in traded.items()) < 10
     ids = {each.id for each in found}
     assert on_another_machine(real.location, "replay", *ids)["matched"] == len(found)
 

@@ -131,7 +131,8 @@ class Books:
                 at_cost = carried.roubles[carried.account] + carried.roubles[ACCRUED]
                 self._revalue(carried, day, share - at_cost)
 
-    def deal(self, deal: Deal) -> None:
+    def deal(self, deal: Deal) -> list[Lot]:
+        """Returns the lots that it took from."""
         taken, opened, _ = self.lots.apply(deal)
         parts = [(each.lot, abs(each.quantity)) for each in taken]
         parts += [(opened, abs(opened.quantity))] if opened else []
@@ -148,6 +149,7 @@ class Books:
         if deal.fees and not cash:
             for (lot, _), fees in zip(parts, _shared(deal.fees, weights), strict=True):
                 self._expense(lot, deal, fees)
+        return [each.lot for each in taken]
 
     def _cash(self, deal: Deal, parts: Sequence[Decimal]) -> list[tuple[Decimal, ...]]:
         """For each part: its clean amount, accrued interest and fees. Empty with no price."""

@@ -27,6 +27,8 @@ class Monitored:
     level: int | None = None
     currency: str | None = None
     price: Decimal | None = None  # before any adjustment that earlier monitoring called for
+    source: str | None = None  # of the quote that it rests on
+    no_market: bool = False  # it gave no value, and had looked for an active market in vain
     forward: Decimal | None = None  # of a contract: the forward price that its value rests on
     swap_points: Decimal | None = None
 

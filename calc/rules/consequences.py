@@ -14,6 +14,7 @@ from calc.rules.case import Case
 from calc.rules.haircuts import CUT, cut
 from calc.rules.outcomes import Adjusted, Finding, NotApplicable, Price
 from calc.rules.parameters import NameIn, NotEmpty
+from calc.rules.procedure import Procedure
 
 
 @frozen(kw_only=True)
@@ -38,6 +39,14 @@ class _Following:
         return [
             each for each in found if each.check in self.monitors and each.short == case.is_short
         ]
+
+
+def follows_monitoring(procedure: Procedure) -> bool:
+    """Whether a valuation may depend on what was found before it."""
+    rules = [part.rule for part in procedure.adjustments.values()]
+    return any(
+        isinstance(r, _Following) for r in (*rules, *(c.rule for c in procedure.checks.values()))
+    )
 
 
 @frozen(kw_only=True)

@@ -7,7 +7,7 @@ from typing import Annotated, ClassVar, Literal
 
 from attrs import field, frozen
 
-from calc.facts.instruments import KINDS
+from calc.facts.instruments import KINDS, MOEX
 from calc.facts.rows import YES
 from calc.facts.trading import FOREIGN
 from calc.messages import Figures, message
@@ -34,12 +34,25 @@ def _market_prices(
     return [next((row.close for row in closes if row.date <= day), None) for day in days]
 
 
+def _days_known(case: Case, sources: Sequence[str], since: date) -> set[date]:
+    """Those for which the ledger holds the security's results, even with no trades, or a quote."""
+    security = case.security
+    known = {day.date for day in case.inputs.trading(security, case.on, since)}
+    if security.main_market != MOEX:
+        quotes = case.inputs.quotes(security, case.on, since)
+        known |= {quote.date for quote in quotes if quote.source in sources}
+    if security.main_market == FOREIGN:
+        known |= {row.date for row in main_boards(case, since, FOREIGN)}
+    return known
+
+
 @frozen(kw_only=True)
 class PriceFall:
     """Met when the market price fell by more than a percentage within some trading days.
 
-    A day without trades carries the previous price, for up to 30 days. A threshold that is left
-    out is never met, and monitoring reports it as `NOT_CONFIGURED`.
+    A day without trades carries the previous price, for up to 30 days. A day that the ledger knows
+    nothing of has no price. A threshold that is left out is never met, and monitoring reports it as
+    `NOT_CONFIGURED`.
     """
 
     figures: ClassVar[str] = "first last price_then price"
@@ -59,11 +72,15 @@ class PriceFall:
             lacking = "percent" if bound is None else "trading_days"
             return Finding(met=False, undecided=message("NOT_CONFIGURED", parameter=lacking))
         falls = self._falls(case, self.trading_days)
+        if not falls:
+            return Finding(met=False, undecided=message("NO_PRICES_TO_COMPARE"))
+        deepest, ended, _ = falls[0]
         for fall, last, seen in falls:
             on_the_day = case if last == case.on else case.about(case.security, last)
-            if fall <= bound or all(map(on_the_day.meets, self.tests)):
+            if deepest <= bound or (fall > bound and all(map(on_the_day.meets, self.tests))):
                 return Finding.all_of(compared("fall", fall, ">", bound), figures=seen)
-        return Finding(met=False, undecided=message("NO_PRICES_TO_COMPARE"))
+        cause = message("FALL_ON_INACTIVE_MARKET", fall=deepest, last=ended)
+        return Finding(met=False, undecided=cause)
 
     def _falls(self, case: Case, length: int) -> list[tuple[Decimal, date, Figures]]:
         """For each day on which one may end, the deepest. The deepest of all comes first."""
@@ -72,7 +89,9 @@ class PriceFall:
         first_end = min(days[-1], case.on if ends == 1 else case.on.replace(day=1))
         days = days[max(sum(day < first_end for day in days) - length, 0) :]
         since = case.days_ago((case.on - days[0]).days + _CARRIED_DAYS)
-        priced = [*zip(_market_prices(case, days, self.sources, since), days, strict=True)]
+        prices = _market_prices(case, days, self.sources, since)
+        known = _days_known(case, self.sources, days[0]) if any(prices) else ()
+        priced = [(p if day in known else None, day) for p, day in zip(prices, days, strict=True)]
         found: list[tuple[Decimal, date, Figures]] = []
         for index, (price, last) in enumerate(priced):
             earlier = [(p, day) for p, day in priced[max(index - length, 0) : index] if p]

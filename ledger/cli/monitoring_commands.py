@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -149,8 +150,10 @@ def _calibration(done: Calibration) -> Iterator[str]:
         header = "Group", "Securities", "Median, %", interval, "Over the best", "Now", "Proposed"
         yield from table([header, *rows] if rows else [], ">" * 7, "    ")
         final = [g.current if g.proposed is None else g.proposed for g in result.groups[1:]]
-        if final != sorted(final, key=lambda each: each or 0):
-            yield "    A less liquid group would take a smaller coefficient. Look at the sample."
+        if any((worse or 0) <= (better or 0) for better, worse in pairwise([None, *final])):
+            yield "    A less liquid group would take no greater a coefficient. Look at the sample."
+        if few := [str(g.group) for g in result.groups if g.securities and g.median_low is None]:
+            yield f"    Too few securities to trust the median, in group {', '.join(few)}."
     yield ""
     if done.draft_file:
         yield f"The draft is in {done.draft_file}. Review it, then run `methodology add` on it."
@@ -185,7 +188,10 @@ def _caught_up(done: CaughtUp) -> Iterator[str]:
         table([header, *rows], "<<>>>>>") if rows else [f"Nothing was due up to {done.last}."]
     )
     yield from _changes("Markets gone inactive", done.gone_inactive)
-    yield from _changes("Other changes of level", [c for c in done.level_changes if c.before != 1])
+    inactive = set(done.gone_inactive)
+    yield from _changes(
+        "Other changes of level", [c for c in done.level_changes if c not in inactive]
+    )
     if done.failed_checks:
         yield from ("", f"Failed checks: {len(done.failed_checks):,}")
         yield from _findings(done.failed_checks, _LISTED)

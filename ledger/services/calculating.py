@@ -45,14 +45,16 @@ class MonthsWork:
         return self._done
 
 
-def knowledge_on(connection: Connection, on: date, month: MonthsWork | None = None) -> Knowledge:
+def knowledge_on(
+    connection: Connection, on: date, month: MonthsWork | None = None, *, pinned: bool = False
+) -> Knowledge:
     """As of the head of the log, as the connection's transaction sees it."""
     as_of = log.head(connection)
     approved = {
         seq: each.judgement for seq, each in judgements.in_force(connection, on, on).items()
     }
     settled = month.for_day(connection, on, as_of) if month else None
-    recorded = StoredRecords(connection, as_of)
+    recorded = StoredRecords(connection, as_of, pinned=pinned)
     return Knowledge(StoredFacts(connection, as_of), on, approved, settled, recorded)
 
 

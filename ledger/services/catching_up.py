@@ -8,13 +8,15 @@ from sqlalchemy import Connection
 
 from calc.facts.kinds import fold
 from calc.methodologies.methodology import Language, Methodology
-from calc.monitoring import FAILED
+from calc.monitoring import FAILED, found_no_market
+from calc.rules.consequences import follows_monitoring
 from ledger.errors import LedgerError
 from ledger.services import lots, methodologies, monitoring, queries, queueing, reviews, valuing
 from ledger.services.calculating import MonthsWork, knowledge_on
 from ledger.services.calendar import Days
 from ledger.services.context import Context, check_dates
 from ledger.services.findings import Finding
+from ledger.services.views import Valuation
 from ledger.store import log, pins, records, valuations
 
 RECHECK_DAYS = 7
@@ -57,11 +59,15 @@ class CaughtUp:
     reviews_due: Sequence[reviews.ReviewDue]
 
 
-@frozen
-class _Due:
-    day: dt.date
-    valuing: Sequence[str]  # by `name@version`
-    monitoring: Sequence[str]
+@frozen(kw_only=True)
+class _Named:
+    """A day that a methodology names. It is due while it is open, or has not been checked."""
+
+    methodology: Methodology
+    monitored: bool
+    open: bool
+    unchecked: bool
+    other: bool  # it was valued under another version, which it keeps once it is settled
 
 
 def catch_up(
@@ -75,7 +81,8 @@ def catch_up(
 ) -> CaughtUp:
     """Up to yesterday, since today's market has not closed.
 
-    Due are the named days that have no record, and the last few that have, for data comes late.
+    Due are the named days that have no record; the last few that have, for data comes late; and
+    those that were valued before the monitoring that governs them.
     """
     context.require("value")
     last = last or reviews.today() - _DAY
@@ -88,16 +95,22 @@ def catch_up(
     with context.database.reading() as connection:
         chosen = None if methodology is None else methodologies.find(connection, methodology)
         plan = _Plan(connection, chosen, first, last, last - dt.timedelta(recheck_days))
-        due, reviews_due = list(plan.due()), list(plan.reviews_due())
+        named, reviews_due = list(plan.days()), list(plan.reviews_due())
 
-    days, changes, failed, month = [], list[LevelChange](), list[Finding](), MonthsWork()
-    for each in due:
-        run = valuing.run(context, each.day, chosen, None, month=month, only=each.valuing)
-        changes += _level_changes(context, run)
+    days, changes, failed = [], dict[LevelChange, bool](), list[Finding]()
+    month = MonthsWork()
+    for day, candidates in named:
+        with context.database.reading() as connection:
+            due = [each for each in candidates if plan.is_due(connection, day, each)]
+        if not due:
+            continue
+        only = [each.methodology.id for each in due]
+        run = valuing.run(context, day, chosen, None, month=month, only=only)
+        changes |= _level_changes(context, run)
         monitored: Sequence[str] = ()
-        if each.monitoring:
+        if only := [each.methodology.id for each in due if each.monitored]:
             found = monitoring.monitor(
-                context, each.day, methodology, language=language, only=each.monitoring, valued=run
+                context, day, methodology, language=language, only=only, valued=run
             )
             monitored = found.new
             failed += [f for f in found.findings if f.outcome == FAILED and f.id in set(monitored)]
@@ -111,8 +124,8 @@ def catch_up(
     return CaughtUp(
         last=last,
         days=days,
-        gone_inactive=[each for each in changes if each.before == 1],
-        level_changes=changes,
+        gone_inactive=[change for change, inactive in changes.items() if inactive],
+        level_changes=list(changes),
         failed_checks=failed,
         disagreements=differing,
         judgements=queueing.queue(context, where),
@@ -133,7 +146,8 @@ class _Plan:
         self._last, self._settled = last, settled
         runs = valuations.dates_valued(connection, queries.Filter(), log.head(connection))
         self._valued = {(run.date, f"{run.methodology}@{run.methodology_version}") for run in runs}
-        self._named = {(run.date, run.methodology) for run in runs}
+        self._named = {(r.date, r.methodology): r.seq for r in sorted(runs, key=lambda r: r.seq)}
+        self._recently = str(reviews.today() - dt.timedelta(RECHECK_DAYS))
         held_from = knowledge_on(connection, last).book.first_day() or dt.date.max
         if chosen:
             start = min(
@@ -146,25 +160,42 @@ class _Plan:
             raise LedgerError("NOT_PINNED", message)
         self._first = max(first or start, held_from)
 
-    def due(self) -> Iterator[_Due]:
+    def days(self) -> Iterator[tuple[dt.date, list[_Named]]]:
         if self._first > self._last:
             return
-        days, monitored = Days(self._connection, self._first, self._last), dict[str, set[dt.date]]()
+        days, checked = Days(self._connection, self._first, self._last), dict[str, set[dt.date]]()
         for day in days:
-            to_value, to_monitor = [], []
+            named = []
             for each in valuing.in_force(self._connection, self._chosen, day):
-                if each.name not in monitored:
-                    monitored[each.name] = records.dates_monitored(self._connection, each.name)
-                # A settled date keeps the version that it was valued under, and so do its checks.
-                other = (day, each.name) in self._named and (day, each.id) not in self._valued
-                open_ = day > self._settled or (day, each.name) not in self._named
-                unchecked = day not in monitored[each.name] and not other
-                if days.is_monitored(day, each) and (open_ or unchecked):
-                    to_monitor.append(each.id)
-                if each.id in to_monitor or (open_ and days.is_valued(day, each)):
-                    to_value.append(each.id)
-            if to_value:
-                yield _Due(day, to_value, to_monitor)
+                if each.name not in checked:
+                    checked[each.name] = records.dates_monitored(self._connection, each.name)
+                valued, monitored = (day, each.name) in self._named, days.is_monitored(day, each)
+                if monitored or days.is_valued(day, each):
+                    named.append(
+                        _Named(
+                            methodology=each,
+                            monitored=monitored,
+                            open=day > self._settled or not valued,
+                            unchecked=monitored and day not in checked[each.name],
+                            other=valued and (day, each.id) not in self._valued,
+                        )
+                    )
+            yield day, named
+
+    def is_due(self, connection: Connection, day: dt.date, named: _Named) -> bool:
+        """Asked when the day is reached, since it may follow from monitoring just done.
+
+        A day that such monitoring leaves unchanged gets no newer record, so it counts only while
+        it is recent.
+        """
+        if named.open or named.other or named.unchecked:
+            return named.open or not named.other
+        if not follows_monitoring(named.methodology):
+            return False
+        name = named.methodology.name
+        seq = records.last_monitoring_before(connection, name, day)
+        late = seq > self._named[day, name]
+        return late and log.read(connection, [seq])[seq].time >= self._recently
 
     def reviews_due(self) -> Iterator[reviews.ReviewDue]:
         for each in valuing.in_force(self._connection, self._chosen, self._last):
@@ -174,24 +205,36 @@ class _Plan:
             yield from filter(None, [reviews.due(self._connection, each, used)])
 
 
-def _level_changes(context: Context, run: valuing.Run) -> Iterator[LevelChange]:
+def _level_changes(context: Context, run: valuing.Run) -> dict[LevelChange, bool]:
+    """Each with whether it comes of a market that is no longer active."""
     new = [each for each in run.valuations if int(each.id) > run.as_of]
+    changes = []
     with context.database.reading() as connection:
         names = {each.methodology.partition("@")[0] for each in new}
         before = {name: valuations.levels_before(connection, name, run.date) for name in names}
-    for each in new:
-        levels = before[each.methodology.partition("@")[0]]
-        held = each.portfolio, fold(each.instrument)
-        if levels.get(held, each.level) != each.level:
-            yield LevelChange(
-                date=run.date,
-                portfolio=each.portfolio,
-                instrument=each.instrument,
-                methodology=each.methodology,
-                valuation=each.id,
-                before=levels[held],
-                after=each.level,
-            )
+        for each in new:
+            levels = before[each.methodology.partition("@")[0]]
+            held = each.portfolio, fold(each.instrument)
+            if levels.get(held, each.level) != each.level:
+                changes.append(_change(each, levels[held]))
+        entries = log.read(
+            connection, [int(each.valuation) for each in changes if each.before == 1]
+        )
+        used = queries.methodologies_of(connection, entries.values())
+    inactive = {str(n) for n in entries if found_no_market(entries[n].payload["record"], used[n])}
+    return {change: change.valuation in inactive for change in changes}
+
+
+def _change(valuation: Valuation, before: int | None) -> LevelChange:
+    return LevelChange(
+        date=valuation.date,
+        portfolio=valuation.portfolio,
+        instrument=valuation.instrument,
+        methodology=valuation.methodology,
+        valuation=valuation.id,
+        before=before,
+        after=valuation.level,
+    )
 
 
 def _done(run: valuing.Run, monitored: int) -> DayDone:

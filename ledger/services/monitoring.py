@@ -129,7 +129,7 @@ def _batch(
     for entry in context.progress([*entries.values()], f"Monitoring {on} under {methodology.id}"):
         payload = entry.payload
         (position,) = from_rows([payload["record"]["position"]], Position)
-        valued = as_monitored(payload["record"], payload["digest"])
+        valued = as_monitored(payload["record"], payload["digest"], methodology)
         done = monitor_position(position, valued, on, methodology, knowledge)
         results.append(Result(done, payload["envelope"]["position"], {"valuation": entry.seq}))
     if whole_bank:

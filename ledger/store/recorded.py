@@ -3,13 +3,13 @@
 import datetime as dt
 from collections import defaultdict
 
-from sqlalchemy import Connection, and_, func, select
+from sqlalchemy import ColumnElement, Connection, and_, case, func, select
 
 from calc.facts.rows import to_row
 from calc.knowledge.merging import Known
 from calc.knowledge.recorded import ByPosition
 from calc.monitoring import failures
-from ledger.store import log, records
+from ledger.store import log, pins, records
 from ledger.store.chains import is_current
 from ledger.store.valuations import VALUATION
 
@@ -18,16 +18,20 @@ _FIELDS = ("quantity", "level", "currency", "price", "fair_value")
 
 
 class StoredRecords:
-    """As of a sequence number. One query answers for every position."""
+    """As of a sequence number. One query answers for every position.
 
-    def __init__(self, connection: Connection, as_of: int) -> None:
+    With `pinned`, a date's valuations are those under its portfolio's pin of that date.
+    """
+
+    def __init__(self, connection: Connection, as_of: int, *, pinned: bool = False) -> None:
+        self._pinned = pinned
         self._connection = connection
         self._as_of = as_of
 
     def rows(self, kind: str, methodology: str, first: dt.date, last: dt.date) -> ByPosition:
         if kind == "failure":
             return self._failures(methodology, first, last)
-        within = [_V.date >= first, _V.date <= last, _V.methodology == methodology]
+        within = [_V.date >= first, _V.date <= last, _V.methodology == self._name(methodology)]
         within += is_current(VALUATION, self._as_of)
         query = select(_V.portfolio, _V.security, _V.seq, _V.date, _V.digest, *_V[_FIELDS])
         if kind != "valued":
@@ -46,6 +50,17 @@ class StoredRecords:
             row |= {"date": str(on), "digest": digest.hex()}
             found[portfolio, security].append(Known(row, ((seq, 0, 0),)))
         return found
+
+    def _name(self, methodology: str) -> ColumnElement[str] | str:
+        """Before a portfolio's first pin, that pin serves."""
+        listed = pins.every(self._connection) if self._pinned else []
+        names = {pin: pin.methodology.partition("@")[0] for pin in listed}
+        cases = [
+            (and_(_V.portfolio == pin.portfolio, _V.date >= pin.first), names[pin])
+            for pin in reversed(listed)
+        ]
+        cases += [(_V.portfolio == pin.portfolio, names[pin]) for pin in listed]
+        return case(*cases, else_=methodology) if cases else methodology
 
     def _failures(self, methodology: str, first: dt.date, last: dt.date) -> ByPosition:
         failed = records.last_failed(self._connection, methodology, first, last, self._as_of)

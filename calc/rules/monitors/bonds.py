@@ -125,6 +125,8 @@ class IndexYield(_NearFace):
         own = bond.yield_at(price)
         years = bond.duration_at(own)
         gaps = {n: abs(d - years * YEAR) for n, level in held.items() if (d := level.duration_days)}
+        if len(held) > 1 and (lacking := [name for name in held if name not in gaps]):
+            raise Missing("NO_INDEX_DURATION", index=", ".join(lacking))
         name = min(gaps, key=gaps.__getitem__) if gaps else next(iter(held))
         seen: Figures = {"price": price, "yield": rounded(own, 6), "duration": rounded(years, 4)}
 
@@ -167,6 +169,8 @@ class PriceCentre(_NearFace):
         quotes = latest_quotes(case, self.sources, since, "date")
         if not quotes or not (centre := quotes[0].price):
             raise Missing("NO_QUOTE", sources=", ".join(self.sources))
+        if valued.source == quotes[0].source:
+            raise Missing("SAME_SOURCE", source=valued.source)
         if valued.currency != case.currency:
             raise Missing("OTHER_CURRENCY", currency=valued.currency)
         gap = rounded((price / centre - 1) * HUNDRED, 6)

@@ -11,6 +11,7 @@ from calc.facts.recorded import Monitored
 from calc.messages import Missing
 from calc.numbers import HUNDRED, rounded
 from calc.rules.case import Case
+from calc.rules.conditions import IssuerEvents
 from calc.rules.monitors.bounds import configured, price_of
 from calc.rules.monitors.shares import at_last_months_end
 from calc.rules.outcomes import Finding, at_most, compared, under
@@ -30,6 +31,9 @@ class NoSign:
         sign = case.finding(self.test)
         if sign.undecided:
             raise Missing(sign.undecided.code, **sign.undecided.figures)
+        of_issuer = isinstance(case.procedure.tests[self.test].rule, IssuerEvents)
+        if of_issuer and not sign.met and not case.security.issuer:
+            raise Missing("ISSUER_UNKNOWN")
         bounds = [
             compared(each.name, each.value, _OPPOSITE[each.operator], each.threshold)
             for each in sign.comparisons
@@ -44,6 +48,8 @@ class ActiveMarket:
     figures: ClassVar[str] = ""
 
     def monitor(self, case: Case, valued: Monitored) -> Finding:
+        if valued.no_market:
+            return Finding(met=False)
         price_of(valued)
         return Finding.all_of(at_most("level", valued.level, 1))
 

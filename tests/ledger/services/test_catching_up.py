@@ -100,6 +100,33 @@ def test_a_day_that_was_left_out_is_filled_however_old(held):
     assert dates(done) == february(16)
 
 
+def test_a_late_monitoring_reopens_the_days_that_it_governs(ledger, tmp_path, head):
+    """The centre's 80 allows 84, so from 1 March the share takes 16% off its price of 100."""
+    market = Market().share("HIGH").quote("HIGH", 14, "NSD", 80).hold("HIGH", offset=13)
+    for offset in range(-110, 40):
+        market.trade("HIGH", offset, 100, 50, 1000, value=10**6, market_price=100)
+    ledger.import_files(market.write(tmp_path / "market"))
+    with at("2024-03-21"):
+        list(ledger.value_span("2024-02-28", "2024-03-20", "baltinvest"))
+        done = ledger.catch_up("baltinvest")
+        before = head()
+        assert (ledger.catch_up("baltinvest").days, head()) == ([], before)
+    prices = {(each.date.month, each.price) for each in ledger.valuations()}
+    assert prices == {(2, 100), (3, 84)}
+    assert [(str(c.date), c.before, c.after) for c in done.level_changes] == [("2024-03-01", 1, 2)]
+    assert done.gone_inactive == []
+
+
+def test_a_bond_that_matures_has_not_gone_inactive(ledger, tmp_path):
+    market = Market().zero("BOND", 1).active("BOND", 99).hold("BOND", offset=0)
+    ledger.import_files(market.write(tmp_path / "market"))
+    done = ledger.catch_up("interprogress", last=day(1))
+    assert ([(c.before, c.after) for c in done.level_changes], done.gone_inactive) == (
+        [(1, None)],
+        [],
+    )
+
+
 def test_it_follows_the_pins(held):
     with at("2024-02-21"):
         with pytest.raises(LedgerError, match="No methodology is pinned"):

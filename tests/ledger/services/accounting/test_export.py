@@ -122,7 +122,7 @@ def test_the_command_writes_json_and_says_what_is_not_booked(bank, valuation, cl
     assert "NOT BOOKED NO_FX_RATE_ON (1): ADR" in printed.out
     written = json.loads((tmp_path / "journal.json").read_text(encoding="utf-8"))
     assert written["lines"][0]["debit"] == "90000.00"
-    assert [each["instrument"] for each in written["remarks"]] == ["ADR"]
+    assert [each["instrument"] for each in written["remarks"] if not each["booked"]] == ["ADR"]
     summary = cli("export", "journal", *SPAN, "--out", "journal.json", "--format", "json").json
     assert (summary["lines"], summary["turnover"]) == (len(written["lines"]), written["turnover"])
 

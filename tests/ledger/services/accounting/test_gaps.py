@@ -39,7 +39,7 @@ def test_a_lot_leaves_with_no_price_at_what_it_is_carried_at(bank, movement):
     done = bank.journal()
     removal = {"securities": -400, "revaluation": -80, "unexplained": 480}
     assert net(done.lines, date="2025-02-10") == removal
-    assert remarks(done) == [("SHARE", "UNEXPLAINED_MOVEMENT", True)]
+    assert ("SHARE", "UNEXPLAINED_MOVEMENT", True) in remarks(done)
 
 
 def test_the_fees_of_a_deal_with_no_price_are_shared_by_its_lots(bank):
@@ -103,5 +103,59 @@ def test_a_valuation_of_another_quantity_gives_its_price_and_a_warning(bank):
     bank.mark("2025-01-31", "SHARE", 120)
     bank.deal("1,2025-01-10,SHARE,buy,15")
     done = bank.journal()
-    assert remarks(done) == [("SHARE", "VALUATION_OUTDATED", True)]
+    assert ("SHARE", "VALUATION_OUTDATED", True) in remarks(done)
     assert net(done.lines)["revaluation"] == 15 * 20
+
+
+def test_a_month_end_with_no_value_is_reported(bank):
+    """30 May 2025 was the month's last working day."""
+    bank.deal("1,2025-03-10,SHARE,buy,10,100")
+    for day in ("2025-04-29", "2025-05-30"):
+        bank.mark(day, "SHARE", 110)
+    (remark,) = bank.journal("2025-05-31").remarks
+    assert remark.code == "MONTH_END_NOT_VALUED"
+    assert "2, the first ending on 2025-03-31" in remark.message
+
+
+@pytest.mark.parametrize(
+    ("deal", "doubted"),
+    [
+        ("08-20,NOTE,sell,10,10", True),
+        ("07-29,NOTE,redeem,10,40", True),
+        ("07-29,NOTE,redeem,10,100", False),
+    ],
+)
+def test_a_price_after_maturity_is_not_dropped_in_silence(bank, deal, doubted):
+    bank.deal("1,2025-01-10,NOTE,buy,10,90,amortised_cost", f"2,2025-{deal}")
+    assert remarks(bank.journal()) == [("NOTE", "DEAL_AFTER_MATURITY", True)] * doubted
+
+
+def test_a_sale_that_reaches_into_another_category_is_reported(bank):
+    bought = "1,2025-01-10,NOTE,buy,10,90,FVTPL", "2,2025-01-10,NOTE,buy,100,90,amortised_cost"
+    bank.deal(*bought, "3,2025-01-20,NOTE,sell,60,91,FVTPL")
+    assert remarks(bank.journal()) == [("NOTE", "OTHER_CATEGORY", True)]
+
+
+def test_a_revaluation_at_an_impaired_value_is_reported(bank):
+    bank.deal("1,2025-01-10,NOTE,buy,10,90")
+    bank.load("date,subject,event\n2025-01-20,NOTE,default")
+    bank.mark("2025-01-31", "NOTE", 30)
+    assert remarks(bank.journal("2025-01-31")) == [("NOTE", "IMPAIRED_REVALUATION", True)]
+
+
+def test_a_change_of_pin_does_not_book_the_gain_again(bank):
+    """Ten shares bought at 100 stand at 150 under both methodologies: a gain of 500, once."""
+    bank.deal("1,2025-01-10,SHARE,buy,10,100")
+    bank.load("date,instrument,trades,wap\n2025-01-31,SHARE,12,150\n2025-02-28,SHARE,12,150")
+    other = bank.folder / "other.toml"
+    other.write_text('name = "other"\nversion = 1\nextends = "primorye@1"')
+    ledger = bank.ledger
+    ledger.add_methodology(other)
+    ledger.pin("P", "primorye@1", "2025-01-01")
+    ledger.pin("P", "other@1", "2025-02-01")
+    for day in ("2025-01-31", "2025-02-28"):
+        ledger.value(day)
+    spans = ("2025-01-01", "2025-01-31"), ("2025-02-01", "2025-02-28"), ("2025-01-01", "2025-02-28")
+    gains = [net(ledger.journal(*span).lines).get("revaluation", 0) for span in spans]
+    assert gains == [500, 0, 500]
+    assert ledger.replay().matches

@@ -136,7 +136,7 @@ def test_a_revaluation_is_reversed_at_maturity(bank):
         "payments_due": 10_000,
         "discount_income": -1000,
     }
-    assert list(done.remarks) == []
+    assert [remark.code for remark in done.remarks] == ["MONTH_END_NOT_VALUED"]
 
 
 @pytest.mark.parametrize(

@@ -101,7 +101,7 @@ def test_each_side_of_a_bound(found, code, check, expected):
     ("code", "check", "expected"),
     [
         ("LISTED-D", "issuer_events", "failed"),
-        ("LOW-11", "issuer_events", "passed"),
+        ("LOW-11", "issuer_events", "ISSUER_UNKNOWN"),
         ("TOMORROW", "intent", "NOT_CLASSIFIED"),
         ("TOMORROW", "income_certainty", "NOT_CLASSIFIED"),
         ("TOMORROW", "below_face", "NO_PRICES_TO_COMPARE"),
