@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from attrs import frozen
 from sqlalchemy import Connection
@@ -59,15 +60,11 @@ class CaughtUp:
     reviews_due: Sequence[reviews.ReviewDue]
 
 
-@frozen(kw_only=True)
-class _Named:
-    """A day that a methodology names. It is due while it is open, or has not been checked."""
+class _Named(NamedTuple):
+    """A methodology that names a day: for valuing, or for monitoring as well."""
 
     methodology: Methodology
     monitored: bool
-    open: bool
-    unchecked: bool
-    other: bool  # it was valued under another version, which it keeps once it is settled
 
 
 def catch_up(
@@ -107,13 +104,13 @@ def catch_up(
         only = [each.methodology.id for each in due]
         run = valuing.run(context, day, chosen, None, month=month, only=only)
         changes |= _level_changes(context, run)
-        monitored: Sequence[str] = ()
+        monitored = set[str]()
         if only := [each.methodology.id for each in due if each.monitored]:
             found = monitoring.monitor(
                 context, day, methodology, language=language, only=only, valued=run
             )
-            monitored = found.new
-            failed += [f for f in found.findings if f.outcome == FAILED and f.id in set(monitored)]
+            monitored = set(found.new)
+            failed += [f for f in found.findings if f.outcome == FAILED and f.id in monitored]
         if run.recorded or run.voided or monitored:
             days.append(_done(run, len(monitored)))
 
@@ -147,6 +144,7 @@ class _Plan:
         runs = valuations.dates_valued(connection, queries.Filter(), log.head(connection))
         self._valued = {(run.date, f"{run.methodology}@{run.methodology_version}") for run in runs}
         self._named = {(r.date, r.methodology): r.seq for r in sorted(runs, key=lambda r: r.seq)}
+        self._checked: dict[str, set[dt.date]] = {}
         self._recently = str(reviews.today() - dt.timedelta(RECHECK_DAYS))
         held_from = knowledge_on(connection, last).book.first_day() or dt.date.max
         if chosen:
@@ -163,23 +161,14 @@ class _Plan:
     def days(self) -> Iterator[tuple[dt.date, list[_Named]]]:
         if self._first > self._last:
             return
-        days, checked = Days(self._connection, self._first, self._last), dict[str, set[dt.date]]()
+        days = Days(self._connection, self._first, self._last)
         for day in days:
             named = []
             for each in valuing.in_force(self._connection, self._chosen, day):
-                if each.name not in checked:
-                    checked[each.name] = records.dates_monitored(self._connection, each.name)
-                valued, monitored = (day, each.name) in self._named, days.is_monitored(day, each)
-                if monitored or days.is_valued(day, each):
-                    named.append(
-                        _Named(
-                            methodology=each,
-                            monitored=monitored,
-                            open=day > self._settled or not valued,
-                            unchecked=monitored and day not in checked[each.name],
-                            other=valued and (day, each.id) not in self._valued,
-                        )
-                    )
+                if each.name not in self._checked:
+                    self._checked[each.name] = records.dates_monitored(self._connection, each.name)
+                if (monitored := days.is_monitored(day, each)) or days.is_valued(day, each):
+                    named.append(_Named(each, monitored))
             yield day, named
 
     def is_due(self, connection: Connection, day: dt.date, named: _Named) -> bool:
@@ -188,11 +177,15 @@ class _Plan:
         A day that such monitoring leaves unchanged gets no newer record, so it counts only while
         it is recent.
         """
-        if named.open or named.other or named.unchecked:
-            return named.open or not named.other
-        if not follows_monitoring(named.methodology):
+        methodology, name = named.methodology, named.methodology.name
+        if day > self._settled or (day, name) not in self._named:
+            return True
+        if (day, methodology.id) not in self._valued:
+            return False  # a settled date keeps the version that it was valued under
+        if named.monitored and day not in self._checked[name]:
+            return True
+        if not follows_monitoring(methodology):
             return False
-        name = named.methodology.name
         seq = records.last_monitoring_before(connection, name, day)
         late = seq > self._named[day, name]
         return late and log.read(connection, [seq])[seq].time >= self._recently
