@@ -120,6 +120,9 @@ def test_two_federal_bonds_fail_against_the_curve_as_the_exchanges_own_spreads_s
     assert {name for name in traded if theirs[name] <= -150} == failed
     # The exchange's spreads are in basis points, and at its last price rather than the day's.
     assert statistics.median(abs(ours * 100 - theirs[name]) for name, ours in traded.items()) < 10
+    # The exchange fits its curve to the bonds that do not amortise, so they lie close to it.
+    fitted = [each.figure for each in fixed if not each.instrument.startswith("SU46")]
+    assert statistics.median(map(abs, fitted)) < Decimal("0.2")
     ids = {each.id for each in found}
     assert on_another_machine(real.location, "replay", *ids)["matched"] == len(found)
 

@@ -39,7 +39,10 @@ def test_a_lot_leaves_with_no_price_at_what_it_is_carried_at(bank, movement):
     done = bank.journal()
     removal = {"securities": -400, "revaluation": -80, "unexplained": 480}
     assert net(done.lines, date="2025-02-10") == removal
-    assert ("SHARE", "UNEXPLAINED_MOVEMENT", True) in remarks(done)
+    assert remarks(done) == [
+        ("SHARE", "UNEXPLAINED_MOVEMENT", True),
+        ("SHARE", "MONTH_END_NOT_VALUED", True),
+    ]
 
 
 def test_the_fees_of_a_deal_with_no_price_are_shared_by_its_lots(bank):
@@ -103,7 +106,10 @@ def test_a_valuation_of_another_quantity_gives_its_price_and_a_warning(bank):
     bank.mark("2025-01-31", "SHARE", 120)
     bank.deal("1,2025-01-10,SHARE,buy,15")
     done = bank.journal()
-    assert ("SHARE", "VALUATION_OUTDATED", True) in remarks(done)
+    assert remarks(done) == [
+        ("SHARE", "VALUATION_OUTDATED", True),
+        ("SHARE", "MONTH_END_NOT_VALUED", True),
+    ]
     assert net(done.lines)["revaluation"] == 15 * 20
 
 
