@@ -179,5 +179,6 @@ class Methodology:
     title: str = about("The document's title.")
     published: dt.date = about("The document's date.")
     retention_years: int = about("How long its records are to be kept.")
+    retention_from: str = about("From when: `calculation`, or `last_use` of any of their inputs.")
     extends: str | None = about("The version that its file changes.")
     built_in: bool = about("Whether it ships with Fairledger.")

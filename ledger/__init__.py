@@ -9,8 +9,9 @@ from ledger.errors import LedgerError, Problem
 
 if TYPE_CHECKING:
     from ledger.api import Ledger
+    from ledger.services.bundle_checking import verify_bundle
 
-__all__ = ["Ledger", "LedgerError", "Problem"]
+__all__ = ["Ledger", "LedgerError", "Problem", "verify_bundle"]
 
 
 def __getattr__(name: str) -> Any:
@@ -18,4 +19,8 @@ def __getattr__(name: str) -> Any:
         from ledger.api import Ledger
 
         return Ledger
+    if name == "verify_bundle":
+        from ledger.services.bundle_checking import verify_bundle
+
+        return verify_bundle
     raise AttributeError(f"module 'ledger' has no attribute {name!r}")

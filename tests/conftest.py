@@ -1,8 +1,7 @@
 import itertools
 import json
 import os
-import sqlite3
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,12 +10,45 @@ from hypothesis import settings
 
 from ledger import Ledger
 from ledger.cli.main import run
+from tests import stores
 from tests.markets import analogue_market
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+def pytest_addoption(parser):
+    parser.addoption("--store", choices=stores.STORES, help="Run the tests on this store alone.")
+
+
+def pytest_generate_tests(metafunc):
+    """A test marked `both_stores` is part of the stores' contract. Others run on SQLite."""
+    marked = metafunc.definition.get_closest_marker("both_stores")
+    if marked and "store" in metafunc.fixturenames and not metafunc.config.getoption("store"):
+        metafunc.parametrize("store", stores.STORES)
+
+
+@pytest.fixture
+def store(request):
+    return request.config.getoption("store") or "sqlite"
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    if not (programs := stores.postgres_programs()):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("PostgreSQL is not installed")
+    with stores.running(programs) as server:
+        yield server
+
+
+@pytest.fixture
+def db(store, tmp_path, request):
+    """Where the test's ledger is."""
+    if store == "sqlite":
+        return str(tmp_path / "fairledger.db")
+    return request.getfixturevalue("postgres").new_database()
 
 
 @pytest.fixture(scope="session")
@@ -28,15 +60,16 @@ def data():
 
 
 @pytest.fixture(autouse=True)
-def clean_environment(monkeypatch):
+def clean_environment(monkeypatch, tmp_path):
+    monkeypatch.setenv("FAIRLEDGER_KEYS", str(tmp_path / "keys"))
     monkeypatch.delenv("FAIRLEDGER_DB", raising=False)
     monkeypatch.delenv("FAIRLEDGER_TOKEN", raising=False)
     monkeypatch.setenv("FAIRLEDGER_DEBUG", "1")
 
 
 @pytest.fixture
-def ledger(tmp_path):
-    with Ledger(tmp_path / "fairledger.db") as opened:
+def ledger(db):
+    with Ledger(db) as opened:
         yield opened
 
 
@@ -60,9 +93,9 @@ def valued(ledger, tmp_path):
 
 
 @pytest.fixture
-def sql(ledger):
-    """The ledger's file as a database administrator sees it."""
-    with closing(sqlite3.connect(ledger.location, isolation_level=None)) as connection:
+def sql(ledger, db):
+    """The ledger as a database administrator sees it."""
+    with stores.administrator(db) as connection:
         yield connection
 
 
@@ -82,8 +115,10 @@ class Printed(NamedTuple):
 
 
 @pytest.fixture
-def cli(tmp_path, monkeypatch, capsys):
+def cli(tmp_path, monkeypatch, capsys, db):
     monkeypatch.chdir(tmp_path)
+    if stores.is_postgres(db):
+        monkeypatch.setenv("FAIRLEDGER_DB", db)
 
     def call(*arguments):
         status = run([str(argument) for argument in arguments])
@@ -93,12 +128,12 @@ def cli(tmp_path, monkeypatch, capsys):
 
 
 @pytest.fixture
-def signed_in(ledger):
+def signed_in(ledger, db):
     """The same ledger, opened by a new user."""
     with ExitStack() as opened:
 
         def sign_in(name, role):
             token = ledger.add_user(name, role).token
-            return opened.enter_context(Ledger(ledger.location, token=token))
+            return opened.enter_context(Ledger(db, token=token))
 
         yield sign_in

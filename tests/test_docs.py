@@ -26,11 +26,11 @@ def test_the_python_examples_and_their_assertions_hold(example, tmp_path, monkey
     exec(example, {})
 
 
-def test_the_graphql_example_runs_on_the_demo(ledger):
+def test_the_graphql_example_runs_on_the_demo(ledger, db):
     ledger.demo()
     headers = {"Authorization": f"Bearer {ledger.add_user('frontend', 'auditor').token}"}
     (query,) = examples("docs/graphql.md", "graphql")
-    with TestClient(create_app(ledger.location), headers=headers) as client:
+    with TestClient(create_app(db), headers=headers) as client:
         answer = client.post("/graphql", json={"query": query}).json()["data"]
     assert (len(answer["valuations"]["nodes"]), answer["replay"]["matches"]) == (2, True)
 

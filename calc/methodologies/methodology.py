@@ -61,6 +61,10 @@ class Methodology(Procedure):
     engine: Annotated[int, Between(1), "The revision of the shared arithmetic: 1."]
     publication: Annotated[Publication, "The document that it implements."]
     retention_years: Annotated[int, Between(1, 100), "How long its records are to be kept."]
+    retention_from: Annotated[
+        Literal["calculation", "last_use"],
+        "Whether that runs from a record's calculation, or from the last use of any of its inputs.",
+    ] = "calculation"
     messages: Annotated[
         Mapping[Code, Text], "Reasons and warnings, besides or in place of the shared ones."
     ] = field(factory=dict)

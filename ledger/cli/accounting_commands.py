@@ -29,12 +29,7 @@ def lots(call: Invocation, on: date, portfolio: str | None) -> None:
     call.print(call.ledger.lots(on, portfolio=portfolio), _lots)
 
 
-@click.group()
-def export() -> None:
-    """Write a file. Its extension picks the format."""
-
-
-@export.command()
+@click.command()
 @click.option("--from", "first", type=Day(), required=True)
 @click.option("--to", "last", type=Day(), required=True)
 @click.option("--methodology", metavar="NAME[@V]", help="Whose valuations. Default: the pins.")
@@ -49,7 +44,7 @@ def journal(call: Invocation, out: str, **options: Any) -> None:
     call.print(summary, lambda _: _journal(done, out))
 
 
-COMMANDS = (lots, export)
+COMMANDS = (lots,)
 
 
 def _lots(found: Lots) -> Iterator[str]:

@@ -8,13 +8,16 @@ import click
 from ledger.cli import (
     accounting_commands,
     comparisons,
+    evidence_commands,
     judgement_commands,
     methodology_commands,
     monitoring_commands,
+    retention_commands,
     summaries,
     terminal,
 )
 from ledger.cli.options import (
+    DIFFERENCE_FOUND,
     Day,
     Invocation,
     db_option,
@@ -26,8 +29,6 @@ from ledger.cli.paper import working_paper
 
 if TYPE_CHECKING:
     from calc.methodologies.methodology import Language
-
-DIFFERENCE_FOUND = 1
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"]})
@@ -169,8 +170,14 @@ def compare(call: Invocation, on: date, both: tuple[str, ...], **options: Any) -
 
 fairledger.add_command(methodology_commands.methodology)
 fairledger.add_command(judgement_commands.judgement)
-for _command in (*monitoring_commands.COMMANDS, *accounting_commands.COMMANDS):
-    fairledger.add_command(_command)
+for _module in (monitoring_commands, accounting_commands, evidence_commands, retention_commands):
+    for _command in _module.COMMANDS:
+        fairledger.add_command(_command)
+
+
+@fairledger.group(commands=[accounting_commands.journal, evidence_commands.bundle])
+def export() -> None:
+    """Write a file: the journal, or a bundle for an auditor."""
 
 
 @fairledger.group()
@@ -222,4 +229,4 @@ def serve(call: Invocation, host: str, port: int) -> None:
     location = call.ledger.location
     with server.listen(host, port) as listener:
         call.print({"url": server.url(listener)}, lambda at: [f"Serving {location} at {at['url']}"])
-        server.serve(listener, location)
+        server.serve(listener, call.db)

@@ -16,9 +16,10 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 Command = Callable[..., int | None]
+DIFFERENCE_FOUND = 1
 
 db_option = click.option(
-    "--db", metavar="PATH", help="The ledger. Default: $FAIRLEDGER_DB, then fairledger.db."
+    "--db", metavar="PATH_OR_URL", help="The ledger. Default: $FAIRLEDGER_DB, then fairledger.db."
 )
 format_option = click.option(
     "--format", "form", type=click.Choice(["text", "json"]), help="Default: text."
@@ -43,13 +44,14 @@ class Invocation:
         self.db = db
         self.form = form
         self.json = form == "json"
+        self.create = True  # whether a ledger that is not there is made
 
     @cached_property
     def ledger(self) -> "Ledger":
         from ledger.api import Ledger
 
         token = os.environ.get("FAIRLEDGER_TOKEN") or None
-        ledger = Ledger(self.db, token=token, progress=terminal.progress)
+        ledger = Ledger(self.db, token=token, progress=terminal.progress, create=self.create)
         return click.get_current_context().with_resource(ledger)
 
     def print(self, result: T, as_text: Callable[[T], Iterable[str]]) -> None:

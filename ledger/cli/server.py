@@ -25,8 +25,9 @@ def url(listener: socket.socket) -> str:
     return f"http://[{host}]:{port}/graphql" if ":" in host else f"http://{host}:{port}/graphql"
 
 
-def serve(listener: socket.socket, location: str) -> None:
-    os.environ["FAIRLEDGER_DB"] = location
+def serve(listener: socket.socket, db: str | None) -> None:
+    if db is not None:
+        os.environ["FAIRLEDGER_DB"] = db
     gc.set_threshold(200_000)  # a server lives long, so it collects sooner than a command does
     logs = copy.deepcopy(uvicorn.config.LOGGING_CONFIG)
     logs["handlers"]["access"]["stream"] = "ext://sys.stderr"

@@ -117,6 +117,8 @@ def replay(report: ReplayReport) -> Iterator[str]:
     yield from (f"Record {each.id}, {each}" for each in report.differences)
     differing = report.replayed - report.matched
     yield f"Replayed {report.replayed:,}: {report.matched:,} matched, {differing:,} differed."
+    if report.disposed:
+        yield f"Disposed of after their retention, and so not replayed: {report.disposed:,}."
 
 
 def _change(change: Change) -> str:

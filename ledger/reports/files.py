@@ -5,8 +5,10 @@ import io
 import os
 import secrets
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from decimal import Decimal
 from pathlib import Path
+from typing import BinaryIO
 
 from ledger.errors import LedgerError
 
@@ -14,11 +16,13 @@ _STARTS_A_FORMULA = ("=", "+", "-", "@", "\t", "\r")
 
 
 def _refusal(path: Path, cause: object) -> LedgerError:
-    return LedgerError("WRITE_FAILED", f"{path} cannot be written: {cause}. Check the path.")
+    return LedgerError(
+        "WRITE_FAILED", f"{path} cannot be written: {cause}. Check the path and the free space."
+    )
 
 
 def check_writable(path: Path) -> None:
-    """So that a long job is refused before it starts, and a ledger is never written over."""
+    """So that a long job is refused before it starts, and a ledger or key is never written over."""
     try:
         if not path.absolute().parent.is_dir():
             raise _refusal(path, "there is no such folder")
@@ -26,17 +30,27 @@ def check_writable(path: Path) -> None:
             raise _refusal(path, "it is not a file")
         if path.exists():
             with path.open("rb") as file:
-                if file.read(15) == b"SQLite format 3":
-                    raise _refusal(path, "it is a database")
+                start = file.read(32)
+            if start.startswith(b"SQLite format 3"):
+                raise _refusal(path, "it is a database")
+            if b"PRIVATE KEY" in start:
+                raise _refusal(path, "it is a private key")
     except (OSError, ValueError) as error:
         raise _refusal(path, getattr(error, "strerror", None) or error) from None
 
 
 def write_whole(path: Path, chunks: Iterable[bytes]) -> None:
+    with whole(path) as file:
+        file.writelines(chunks)
+
+
+@contextmanager
+def whole(path: Path) -> Iterator[BinaryIO]:
+    """A file that takes its name only if the block ends well."""
     partial = path.with_name(f".fairledger-{secrets.token_hex(8)}.partial")
     try:
         with partial.open("xb") as file:
-            file.writelines(chunks)
+            yield file
             file.flush()
             os.fsync(file.fileno())
         partial.replace(path)

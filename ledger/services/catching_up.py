@@ -18,7 +18,7 @@ from ledger.services.calendar import Days
 from ledger.services.context import Context, check_dates
 from ledger.services.findings import Finding
 from ledger.services.views import Valuation
-from ledger.store import log, pins, records, valuations
+from ledger.store import disposed, log, pins, records, valuations
 
 RECHECK_DAYS = 7
 _DAY = dt.timedelta(1)
@@ -144,6 +144,7 @@ class _Plan:
         runs = valuations.dates_valued(connection, queries.Filter(), log.head(connection))
         self._valued = {(run.date, f"{run.methodology}@{run.methodology_version}") for run in runs}
         self._named = {(r.date, r.methodology): r.seq for r in sorted(runs, key=lambda r: r.seq)}
+        self._disposed = disposed.days(connection)
         self._checked: dict[str, set[dt.date]] = {}
         self._recently = str(reviews.today() - dt.timedelta(RECHECK_DAYS))
         held_from = knowledge_on(connection, last).book.first_day() or dt.date.max
@@ -178,6 +179,8 @@ class _Plan:
         it is recent.
         """
         methodology, name = named.methodology, named.methodology.name
+        if (day, name) in self._disposed:
+            return False
         if day > self._settled or (day, name) not in self._named:
             return True
         if (day, methodology.id) not in self._valued:

@@ -12,13 +12,22 @@ from ledger.store.database import Database
 
 T = TypeVar("T")
 Permission = Literal[
-    "read", "import", "value", "propose", "approve", "manage methodologies", "manage users"
+    "read",
+    "import",
+    "value",
+    "propose",
+    "approve",
+    "manage methodologies",
+    "manage holds",
+    "manage users",
+    "manage keys",
+    "rebuild",
 ]
 
 ROLES: dict[str, tuple[Permission, ...]] = {
     "auditor": ("read",),
     "valuer": ("read", "import", "value", "propose"),
-    "approver": ("read", "propose", "approve", "manage methodologies"),
+    "approver": ("read", "propose", "approve", "manage methodologies", "manage holds"),
     "admin": get_args(Permission),
 }
 _INVISIBLE = dict.fromkeys((0xAD, 0x200B, 0x2060, 0xFEFF))  # as word processors leave in a text
@@ -52,8 +61,8 @@ class Context:
     def require(self, permission: Permission) -> None:
         if permission in ("propose", "approve") and self.actor == SYSTEM:
             message = (
-                "A judgement bears a person's name, so the system user takes no part in one. Set "
-                "FAIRLEDGER_TOKEN to your own token; `fairledger user add` makes one."
+                "A judgement or a disposal bears a person's name, so the system user takes no part "
+                "in one. Set FAIRLEDGER_TOKEN to your own token; `fairledger user add` makes one."
             )
             raise LedgerError("FORBIDDEN", message)
         if permission not in ROLES.get(self.actor.role, ()):

@@ -27,6 +27,7 @@ class MethodologyInfo:
     title: str
     published: dt.date
     retention_years: int
+    retention_from: str
     extends: str | None
     built_in: bool
 
@@ -58,6 +59,7 @@ def info(methodology: Methodology, language: Language = "en") -> MethodologyInfo
         title=getattr(publication.title, language),
         published=publication.date,
         retention_years=methodology.retention_years,
+        retention_from=methodology.retention_from,
         extends=methodology.extends,
         built_in=shipped and built_in(methodology.id).digest == methodology.digest,
     )

@@ -10,7 +10,7 @@ from ledger.errors import LedgerError
 from ledger.services.context import Context, sequence_number
 from ledger.services.methodologies import identify
 from ledger.services.views import Valuation, valuation_view
-from ledger.store import log, methodologies, records, valuations
+from ledger.store import disposed, log, methodologies, records, valuations
 from ledger.store.database import batches
 from ledger.store.valuations import Filter as Filter
 
@@ -69,9 +69,19 @@ def existing(
         held |= records.standings(connection, set(numbers.values()) - held.keys())
     for identifier, seq in numbers.items():
         if seq not in held:
+            refuse_if_disposed(connection, seq)
             message = f"There is no valuation {identifier!r}. `fairledger list` shows the ids."
             raise LedgerError("NOT_FOUND", message)
     return list(dict.fromkeys(numbers.values()))
+
+
+def refuse_if_disposed(connection: Connection, seq: int) -> None:
+    for entry in log.read(connection, disposed.among(connection, [seq]).values()).values():
+        message = (
+            f"Entry {seq} was disposed of on {entry.day}, after its period of retention, under "
+            f"disposal {entry.payload['proposal']}. Only its hash remains."
+        )
+        raise LedgerError("DISPOSED", message)
 
 
 def views(

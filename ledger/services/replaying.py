@@ -1,11 +1,11 @@
 """Replaying records from their own inputs, and comparing the digests."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date
+from functools import partial
 from typing import Any
 
 from attrs import frozen
-from sqlalchemy import Connection
 
 from calc.blocks import Block
 from calc.canonical import canonical_json, digest_of
@@ -15,7 +15,7 @@ from calc.replay import NotCited, Replayer, differences
 from ledger.errors import LedgerError
 from ledger.services import queries
 from ledger.services.context import Context
-from ledger.store import log, methodologies, records, valuations
+from ledger.store import disposed, log, methodologies, records, valuations
 from ledger.store.contents import BLOCKS, damaged
 
 _BATCH = 500
@@ -39,6 +39,7 @@ class ReplayReport:
     replayed: int
     matched: int
     differences: Sequence[ReplayDifference]
+    disposed: int = 0  # records that are past their retention and gone, and so were not replayed
 
     @property
     def matches(self) -> bool:
@@ -53,27 +54,28 @@ def replay(
     found: list[ReplayDifference] = []
     with context.database.reading() as connection:
         if identifiers is not None:
-            numbers = queries.existing(connection, identifiers, any_record=True)
+            numbers, gone = queries.existing(connection, identifiers, any_record=True), 0
         elif on is None:
-            numbers = log.numbers_of(connection, *RECORD_KINDS)
+            logged = log.numbers_of(connection, *RECORD_KINDS)
+            ended = disposed.among(connection, logged)
+            numbers, gone = [seq for seq in logged if seq not in ended], len(ended)
         else:
-            numbers = valuations.every_version(connection, on) + records.every_version(
-                connection, on
-            )
-            if not numbers:
+            numbers = valuations.every_version(connection, on)
+            numbers += records.every_version(connection, on)
+            if not (gone := disposed.records(connection, on, on)) and not numbers:
                 raise LedgerError("NOT_FOUND", f"No valuation is recorded for {on}.")
-        evidence = _Evidence(connection)
+        evidence = Evidence(partial(BLOCKS.get, connection))
         entries: dict[int, log.Entry] = {}
         for index, seq in enumerate(context.progress(numbers, "Replaying")):
             if index % _BATCH == 0:
                 entries = log.intact(connection, numbers[index : index + _BATCH])
                 evidence.fetch_for(entries.values())
-            found += _replay_one(seq, entries.get(seq), evidence)
-    differing = len({difference.id for difference in found})
-    return ReplayReport(replayed=len(numbers), matched=len(numbers) - differing, differences=found)
+            found += replay_one(seq, entries.get(seq), evidence)
+    matched = len(numbers) - len({difference.id for difference in found})
+    return ReplayReport(replayed=len(numbers), matched=matched, differences=found, disposed=gone)
 
 
-def _replay_one(seq: int, entry: log.Entry | None, evidence: "_Evidence") -> list[ReplayDifference]:
+def replay_one(seq: int, entry: log.Entry | None, evidence: "Evidence") -> list[ReplayDifference]:
     """Damage is a finding about this record, and does not stop the replay of others."""
     try:
         if entry is None:
@@ -95,11 +97,11 @@ def _replay_one(seq: int, entry: log.Entry | None, evidence: "_Evidence") -> lis
     return [ReplayDifference(str(seq), "digest", sealed, digest), *changes]
 
 
-class _Evidence:
+class Evidence:
     """Stored blocks and methodologies: all that a replay may read."""
 
-    def __init__(self, connection: Connection) -> None:
-        self._connection = connection
+    def __init__(self, bodies: Callable[[Iterable[str]], Mapping[str, bytes]]) -> None:
+        self._bodies = bodies
         self._blocks: dict[str, Block] = {}
         self._methodologies: dict[str, Methodology] = {}
         self.replayer = Replayer(self._block)
@@ -117,11 +119,12 @@ class _Evidence:
 
     def methodology(self, digest: str) -> Methodology:
         if digest not in self._methodologies:
-            self._methodologies[digest] = methodologies.load(self._connection, digest)
+            body = self._bodies([digest]).get(digest)
+            self._methodologies[digest] = methodologies.built(digest, body)
         return self._methodologies[digest]
 
     def _fetch(self, digests: set[str]) -> list[Block]:
-        bodies = BLOCKS.get(self._connection, digests - self._blocks.keys())
+        bodies = self._bodies(digests - self._blocks.keys())
         new = {digest: Block.parse(body) for digest, body in bodies.items()}
         self._blocks |= new
         return list(new.values())

@@ -13,7 +13,7 @@ from ledger.errors import LedgerError
 from ledger.readers import recognition
 from ledger.readers.files import SourceFile
 from ledger.readers.tables import Reading
-from ledger.services import lots
+from ledger.services import lots, queries
 from ledger.services.context import Context, sequence_number, stated_reason
 from ledger.services.importing import filed
 from ledger.store import facts, log
@@ -47,6 +47,7 @@ def retract(context: Context, import_id: str | int, reason: str) -> Retraction:
     with context.database.writing() as connection:
         imports = facts.imports(connection)
         if seq not in imports:
+            queries.refuse_if_disposed(connection, seq)
             message = f"There is no import {import_id}. `fairledger imports` lists them."
             raise LedgerError("NOT_FOUND", message)
         if imports[seq]:
@@ -82,7 +83,7 @@ def _repeats(
     What they repeated may be what is now withdrawn, so each takes its place in its own import.
     """
     later = [seq for seq, ended in imports.items() if seq > retracted and not ended]
-    entries = log.read(connection, [*later, *filter(None, imports.values())])
+    entries = log.read(connection, [*later, *log.numbers_of(connection, "retraction")])
     filings = (each for entry in entries.values() for each in entry.payload.get("repeats", ()))
     filed_since = {(each["import"], index) for each in filings for index in each["files"]}
     seen, found = set(), defaultdict[int, dict[int, Reading]](dict)

@@ -59,7 +59,7 @@ def review(context: Context, methodology: str, note: str, on: dt.date | None = N
 
 def due(connection: Connection, methodology: Methodology, first_used: dt.date) -> ReviewDue | None:
     """A review of any version counts. Until there is one, time runs from the first date valued."""
-    reviews = log.read(connection, log.numbers_of(connection, "review")).values()
+    reviews = log.of_kind(connection, "review")
     days = [each.payload["date"] for each in reviews if each.payload["name"] == methodology.name]
     last = dt.date.fromisoformat(max(days)) if days else None
     day = methodology.calendar.review_after(last or first_used)

@@ -38,12 +38,16 @@ def add_user(context: Context, name: str, role: str) -> NewUser:
 
 
 def open_context(
-    location: str | Path | None, token: str | None = None, progress: Progress = no_progress
+    location: str | Path | None,
+    token: str | None = None,
+    progress: Progress = no_progress,
+    *,
+    create: bool = True,
 ) -> Context:
     """Open a ledger as the holder of a token, or else as the system user."""
     if location is None:
         location = os.environ.get("FAIRLEDGER_DB") or "fairledger.db"
-    context = Context(Database(location), SYSTEM, progress)
+    context = Context(Database(location, create=create), SYSTEM, progress)
     try:
         return context if token is None else signed_in(context, token)
     except LedgerError:

@@ -1,1 +1,1 @@
-"""Tables, the append-only log, and stored content. Only `sqlite` knows its database."""
+"""Tables, the append-only log, and stored content. Only `sqlite` and `postgres` know a database."""

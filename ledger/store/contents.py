@@ -33,28 +33,28 @@ def pack(content: bytes) -> bytes:
 def unpack(packed: bytes) -> bytes:
     """Empty if the bytes are damaged, which no digest or parser will then accept."""
     try:
-        return _codecs.decompressor.decompress(packed)
+        return _codecs.decompressor.decompress(packed, allow_extra_data=False)
     except (zstandard.ZstdError, MemoryError, TypeError):
         return b""
 
 
 class Contents:
     def __init__(self, table: Table) -> None:
-        self._table = table
+        self.table = table
 
     def put(self, connection: Connection, contents: Mapping[str, bytes]) -> None:
         """Store what is not held yet."""
-        column = self._table.c.digest
+        column = self.table.c.digest
         for batch in batches([bytes.fromhex(digest) for digest in contents]):
             held = set(connection.scalars(select(column).where(column.in_(batch))))
             new = [{"digest": d, "body": pack(contents[d.hex()])} for d in batch if d not in held]
             if new:
-                connection.execute(insert(self._table), new)
+                connection.execute(insert(self.table), new)
 
     def get(self, connection: Connection, digests: Iterable[str]) -> dict[str, bytes]:
         """Those that are held and still have their digest."""
         found = {}
-        columns = self._table.c
+        columns = self.table.c
         for batch in batches([bytes.fromhex(digest) for digest in set(digests)]):
             query = select(columns.digest, columns.body).where(columns.digest.in_(batch))
             for digest, packed in connection.execute(query):

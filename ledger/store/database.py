@@ -10,7 +10,10 @@ from sqlalchemy import Connection
 from sqlalchemy.exc import DBAPIError
 
 from ledger.errors import LedgerError
-from ledger.store import schema, sqlite
+from ledger.store import schema
+from ledger.store.backend import WRITING, Backend
+from ledger.store.postgres import SCHEMES, PostgreSQL
+from ledger.store.sqlite import SQLite
 
 T = TypeVar("T")
 
@@ -21,19 +24,17 @@ _PARAMETERS_IN_A_QUERY = 5000
 class Database:
     """Created and migrated when it is first opened."""
 
-    def __init__(self, location: str | Path) -> None:
-        self.location = str(location).removeprefix(_SQLITE_URL)
-        if "://" in self.location or self.location in ("", ":memory:"):
-            raise LedgerError("BAD_DATABASE", "A ledger is a SQLite file. Give its path.")
-        self.engine = sqlite.engine(Path(self.location).expanduser().absolute())
+    def __init__(self, location: str | Path, *, create: bool = True) -> None:
+        self.backend = _backend(str(location), create)
+        self.location, self.engine = self.backend.location, self.backend.engine
         try:
             with self.reading() as connection:
                 current = schema.is_current(connection)
             if not current:
                 with self._explained():
-                    sqlite.use_write_ahead_log(self.engine)
-                with self.writing() as connection:
-                    schema.upgrade(connection)
+                    self.backend.prepare()
+                with self._locked() as connection:
+                    schema.upgrade(connection, self.backend)
         except BaseException:
             self.close()
             raise
@@ -43,13 +44,20 @@ class Database:
 
     @contextmanager
     def reading(self) -> Iterator[Connection]:
+        """One snapshot, until the block ends."""
         with self._explained(), self.engine.begin() as connection:
             yield connection
 
     @contextmanager
     def writing(self) -> Iterator[Connection]:
         """The only writer until the block ends. It commits whole, or not at all."""
-        engine = self.engine.execution_options(**{sqlite.WRITING: True})
+        with self._locked() as connection:
+            schema.revision(connection)  # a newer release may have migrated it since it was opened
+            yield connection
+
+    @contextmanager
+    def _locked(self) -> Iterator[Connection]:
+        engine = self.engine.execution_options(**{WRITING: True})
         with self._explained(), engine.begin() as connection:
             yield connection
 
@@ -60,12 +68,17 @@ class Database:
         except UnicodeEncodeError as error:
             raise LedgerError("BAD_ARGUMENT", f"{error.object!a} is not valid text.") from None
         except (DBAPIError, sqlite3.Error) as error:
-            cause = error.orig if isinstance(error, DBAPIError) else error
-            message = (
-                f"The ledger {self.location} cannot be used: {cause}. "
-                "Check the path, its rights and the free space."
-            )
-            raise LedgerError("STORE_FAILED", message) from error
+            raise self.backend.explain(getattr(error, "orig", error)) from error
+
+
+def _backend(location: str, create: bool) -> Backend:
+    if location.partition("://")[0] in SCHEMES and "://" in location:
+        return PostgreSQL(location)
+    path = location.removeprefix(_SQLITE_URL)
+    if "://" in path or path in ("", ":memory:"):
+        message = "A ledger is a SQLite file or a PostgreSQL database. Give its path or its URL."
+        raise LedgerError("BAD_DATABASE", message)
+    return SQLite(path, create=create)
 
 
 def batches(items: Sequence[T], size: int = _PARAMETERS_IN_A_QUERY) -> Iterator[Sequence[T]]:

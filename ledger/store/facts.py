@@ -45,7 +45,7 @@ def project(connection: Connection, seq: int, facts: Facts, learned: int) -> Non
     for (kind, period), subjects in facts.filed.items():
         filed = {"kind": kind.name, "period": period, "seq": seq, "learned_seq": learned}
         rows = [
-            filed | {"subject": subject, "body": pack(orjson.dumps(_rows(statements)))}
+            filed | {"subject": subject, "body": pack(canonical_text_json(_rows(statements)))}
             for subject, statements in subjects.items()
         ]
         connection.execute(insert(_FACT), rows)
@@ -59,6 +59,15 @@ def imports(connection: Connection) -> dict[int, int | None]:
     """Each import's sequence number, and that of its retraction."""
     rows = connection.execute(select(_IMPORT).order_by(_IMPORT.c.seq))
     return {row.seq: row.retracted_seq for row in rows}
+
+
+def periods_filed(connection: Connection) -> dict[int, set[tuple[str, str]]]:
+    """For each import, the kinds and periods of which it says something."""
+    found = defaultdict(set)
+    query = select(_FACT.c.seq, _FACT.c.kind, _FACT.c.period).distinct()
+    for seq, kind, period in connection.execute(query):
+        found[seq].add((kind, period))
+    return found
 
 
 def mark_retracted(connection: Connection, seq: int, retraction: int) -> None:

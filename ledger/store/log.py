@@ -1,22 +1,33 @@
 """The append-only log."""
 
 import hashlib
-from collections.abc import Iterable, Sequence
-from datetime import UTC, datetime
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import UTC, date, datetime
+from typing import NamedTuple
 
 import orjson
 from attrs import frozen
 from sqlalchemy import Connection, func, insert, select
 
-from calc.canonical import Document, canonical_text_json, digest_of
-from ledger.store import tables
+from calc.canonical import Document, canonical_text_json
+from calc.records import RECORD_KINDS
+from ledger.proof.merkle import leaf_hash
+from ledger.store import tables, tree
 from ledger.store.contents import damaged, pack, unpack
 from ledger.store.database import batches
 
-_ENTRY = tables.table(tables.Entry)
-_PAYLOAD = tables.table(tables.Payload)
+ENTRY = tables.table(tables.Entry)
+PAYLOAD = tables.table(tables.Payload)
+_BEFORE = ENTRY.alias("before")
+_STORED = (
+    select(ENTRY, PAYLOAD.c.body, _BEFORE.c.hash)
+    .outerjoin_from(ENTRY, PAYLOAD, PAYLOAD.c.seq == ENTRY.c.seq)
+    .outerjoin(_BEFORE, _BEFORE.c.seq == ENTRY.c.seq - 1)
+    .order_by(ENTRY.c.seq)
+)
+_PAGE = 1000
 NO_PREVIOUS = bytes(32)
+DISPOSABLE = (*RECORD_KINDS, "import")
 
 
 @frozen
@@ -27,32 +38,75 @@ class Entry:
     actor: str
     payload: Document
 
+    @property
+    def day(self) -> date:
+        return day_of(self.time)
 
-def entry_hash(
+
+class Stored(NamedTuple):
+    """An entry as its rows have it, unchecked."""
+
+    seq: int
+    kind: str
+    time: str
+    actor: str
+    payload_digest: bytes
+    hash: bytes
+    packed: bytes | None
+    previous: bytes | None
+
+    @property
+    def header(self) -> bytes:
+        return header(*self[:5], self.previous or NO_PREVIOUS)
+
+    @property
+    def is_chained(self) -> bool:
+        try:
+            return leaf_hash(self.header) == self.hash
+        except (AttributeError, TypeError):  # SQLite lets a column take a value of any type
+            return False
+
+    @property
+    def body(self) -> bytes | None:
+        """The payload's bytes, if they are there and match their digest."""
+        body = unpack(self.packed or b"")
+        return body if hashlib.sha256(body).digest() == self.payload_digest else None
+
+    def entry(self, body: bytes) -> Entry:
+        return Entry(self.seq, self.kind, self.time, self.actor, orjson.loads(body))
+
+
+def day_of(time: str) -> date:
+    """In UTC."""
+    return date.fromisoformat(time[:10])
+
+
+def header(
     seq: int, kind: str, time: str, actor: str, payload_digest: bytes, previous: bytes
 ) -> bytes:
-    """The header's hash as a leaf of an RFC 6962 tree, which is what the zero byte marks."""
-    header = {
-        "seq": seq,
-        "kind": kind,
-        "time": time,
-        "actor": actor,
-        "payload": payload_digest.hex(),
-        "previous": previous.hex(),
-    }
-    return hashlib.sha256(b"\x00" + canonical_text_json(header)).digest()
+    """The leaf of the Merkle tree. Its hash is the entry's."""
+    return canonical_text_json(
+        {
+            "seq": seq,
+            "kind": kind,
+            "time": time,
+            "actor": actor,
+            "payload": payload_digest.hex(),
+            "previous": previous.hex(),
+        }
+    )
 
 
 def head(connection: Connection) -> int:
     """The latest sequence number; 0 for an empty log."""
-    return connection.scalar(select(func.max(_ENTRY.c.seq))) or 0
+    return connection.scalar(select(func.max(ENTRY.c.seq))) or 0
 
 
 def append(
     connection: Connection, kind: str, actor: str, payloads: Sequence[Document]
 ) -> list[Entry]:
     """Append entries of one kind. The caller holds the writer's lock."""
-    latest = select(_ENTRY.c.seq, _ENTRY.c.hash).order_by(_ENTRY.c.seq.desc()).limit(1)
+    latest = select(ENTRY.c.seq, ENTRY.c.hash).order_by(ENTRY.c.seq.desc()).limit(1)
     seq, previous = connection.execute(latest).first() or (0, NO_PREVIOUS)
     time = datetime.now(UTC).isoformat(timespec="microseconds").replace("+00:00", "Z")
     appended = [Entry(n, kind, time, actor, each) for n, each in enumerate(payloads, seq + 1)]
@@ -62,33 +116,37 @@ def append(
             seq += 1
             body = canonical_text_json(payload)
             digest = hashlib.sha256(body).digest()
-            previous = entry_hash(seq, kind, time, actor, digest, previous)
-            header = {"seq": seq, "kind": kind, "time": time, "actor": actor}
-            entries.append(header | {"payload_digest": digest, "hash": previous})
+            previous = leaf_hash(header(seq, kind, time, actor, digest, previous))
+            named = {"seq": seq, "kind": kind, "time": time, "actor": actor}
+            entries.append(named | {"payload_digest": digest, "hash": previous})
             bodies.append({"seq": seq, "body": pack(body)})
-        connection.execute(insert(_ENTRY), entries)
-        connection.execute(insert(_PAYLOAD), bodies)
+        connection.execute(insert(ENTRY), entries)
+        connection.execute(insert(PAYLOAD), bodies)
+        tree.grow(connection, seq - len(batch), seq)
     return appended
+
+
+def stored(connection: Connection, numbers: Iterable[int]) -> Iterator[Stored]:
+    for batch in batches(sorted(set(numbers)), _PAGE):
+        yield from map(Stored._make, connection.execute(_STORED.where(ENTRY.c.seq.in_(batch))))
+
+
+def pages(connection: Connection) -> Iterator[list[Stored]]:
+    """The whole log, in order, a little at a time."""
+    query = _STORED
+    while page := list(map(Stored._make, connection.execute(query.limit(_PAGE)).all())):
+        yield page
+        query = _STORED.where(ENTRY.c.seq > page[-1].seq)
+
+
+def page_count(connection: Connection) -> int:
+    return -(-connection.scalars(select(func.count()).select_from(ENTRY)).one() // _PAGE)
 
 
 def intact(connection: Connection, numbers: Iterable[int]) -> dict[int, Entry]:
     """Those of the entries whose header and payload still match their hash."""
-    before = _ENTRY.alias("before")
-    query = (
-        select(_ENTRY, _PAYLOAD.c.body, before.c.hash.label("previous"))
-        .join_from(_ENTRY, _PAYLOAD, _PAYLOAD.c.seq == _ENTRY.c.seq)
-        .outerjoin(before, before.c.seq == _ENTRY.c.seq - 1)
-    )
-    found = {}
-    for batch in batches(sorted(set(numbers))):
-        row: Any
-        for row in connection.execute(query.where(_ENTRY.c.seq.in_(batch))):
-            seq, kind, time, actor, digest, stored_hash, packed, previous = row
-            body = unpack(packed)
-            expected = entry_hash(seq, kind, time, actor, digest, previous or NO_PREVIOUS)
-            if digest_of(body) == digest.hex() and stored_hash == expected:
-                found[seq] = Entry(seq, kind, time, actor, orjson.loads(body))
-    return found
+    chained = (row for row in stored(connection, numbers) if row.is_chained)
+    return {row.seq: row.entry(body) for row in chained if (body := row.body)}
 
 
 def read(connection: Connection, numbers: Iterable[int]) -> dict[int, Entry]:
@@ -100,12 +158,17 @@ def read(connection: Connection, numbers: Iterable[int]) -> dict[int, Entry]:
 
 
 def numbers_of(connection: Connection, *kinds: str) -> list[int]:
-    query = select(_ENTRY.c.seq).where(_ENTRY.c.kind.in_(kinds)).order_by(_ENTRY.c.seq)
+    query = select(ENTRY.c.seq).where(ENTRY.c.kind.in_(kinds)).order_by(ENTRY.c.seq)
     return list(connection.scalars(query))
+
+
+def of_kind(connection: Connection, *kinds: str) -> list[Entry]:
+    """For kinds that are few, and are never disposed of."""
+    return list(read(connection, numbers_of(connection, *kinds)).values())
 
 
 def first_after(connection: Connection, seq: int, kinds: Iterable[str]) -> int | None:
     """The first entry of some kinds after a sequence number."""
-    query = select(func.min(_ENTRY.c.seq)).where(_ENTRY.c.seq > seq, _ENTRY.c.kind.in_(kinds))
+    query = select(func.min(ENTRY.c.seq)).where(ENTRY.c.seq > seq, ENTRY.c.kind.in_(kinds))
     found: int | None = connection.scalar(query)
     return found

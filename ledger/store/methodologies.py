@@ -21,7 +21,10 @@ def digests(connection: Connection) -> dict[tuple[str, int], str]:
 
 
 def load(connection: Connection, digest: str) -> Methodology:
-    body = BLOCKS.get(connection, [digest]).get(digest)
+    return built(digest, BLOCKS.get(connection, [digest]).get(digest))
+
+
+def built(digest: str, body: bytes | None) -> Methodology:
     if body is None:
         raise damaged(f"the methodology with digest {digest}")
     try:
@@ -43,8 +46,7 @@ def add(connection: Connection, actor: str, methodology: Methodology, source: st
 
 def sources(connection: Connection) -> dict[str, str]:
     """The TOML text of each, by `name@version`."""
-    entries = log.read(connection, connection.scalars(select(_METHODOLOGY.c.seq)))
-    payloads = [entry.payload for entry in entries.values()]
+    payloads = [entry.payload for entry in log.of_kind(connection, "methodology")]
     texts = SOURCE_FILES.get(connection, [each["source"] for each in payloads])
     if lost := [each for each in payloads if each["source"] not in texts]:
         raise damaged(f"the text of the methodology {lost[0]['name']}")

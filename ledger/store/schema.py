@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from sqlalchemy import Connection, inspect, text
 
 from ledger.errors import LedgerError
+from ledger.store.backend import Backend
 
 if TYPE_CHECKING:
     from alembic.config import Config
@@ -18,20 +19,38 @@ def is_current(connection: Connection) -> bool:
     tables = inspect(connection).get_table_names()
     if not tables:
         return False
-    if "alembic_version" not in tables or "entry" not in tables:
-        raise LedgerError("BAD_DATABASE", "The database is not a ledger. Give another path.")
-    revision = connection.scalar(text("SELECT version_num FROM alembic_version"))
-    if revision not in REVISIONS:
-        message = f"The ledger has schema {revision}, from a newer release. Upgrade Fairledger."
-        raise LedgerError("BAD_DATABASE", message)
-    return bool(revision == REVISIONS[-1])
+    if len(lost := {"alembic_version", "entry"} - set(tables)) == 1 and "payload" in tables:
+        message = f"The ledger has lost its table {lost.pop()}. Restore it from a backup."
+        raise LedgerError("DAMAGED", message)
+    if lost:
+        raise LedgerError(
+            "BAD_DATABASE", "The database is not a ledger. Give another, or an empty one."
+        )
+    return revision(connection) == REVISIONS[-1]
 
 
-def upgrade(connection: Connection) -> None:
-    """Run under the writer's lock. Another process may have got there first, which is harmless."""
+def revision(connection: Connection) -> str:
+    found = [str(each) for each in connection.scalars(text("SELECT * FROM alembic_version"))]
+    if len(found) != 1 or found[0] not in REVISIONS:
+        message = (
+            f"The ledger has schema {', '.join(found) or 'none'}, which this release does not "
+            "know. A newer release wrote it, or alembic_version was altered. Upgrade Fairledger."
+        )
+        raise LedgerError("UNKNOWN_SCHEMA", message)
+    return found[0]
+
+
+def upgrade(connection: Connection, backend: Backend) -> None:
+    """Run under the writer's lock, where another process may have got first.
+
+    The triggers are taken off and put back in the same transaction, so no migration can lose them.
+    """
     from alembic import command
 
-    command.upgrade(configuration(connection), "head")
+    if not is_current(connection):
+        backend.remove_guards(connection)
+        command.upgrade(configuration(connection), "head")
+        backend.install_guards(connection)
 
 
 def configuration(connection: Connection) -> "Config":

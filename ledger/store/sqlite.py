@@ -5,43 +5,97 @@ import time
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import URL, Connection, Engine, create_engine, event
+from sqlalchemy import URL, Connection, create_engine, event
 
-WRITING = "fairledger_writing"
-_LOCK_WAIT_SECONDS = 600
+from ledger.errors import LedgerError
+from ledger.store.backend import LOCK_WAIT_SECONDS, WRITING
+from ledger.store.guards import SHARED, Guard
+
+# INSERT OR REPLACE deletes without firing a delete trigger, so inserts are guarded too.
+_REPLACING = "EXISTS (SELECT 1 FROM {0} WHERE {1} = NEW.{1} OR rowid = NEW.rowid)"
+_GUARDS = (
+    *SHARED,
+    *(
+        Guard(table, "INSERT", _REPLACING.format(table, key))
+        for table, key in (("payload", "seq"), ("block", "digest"), ("source_file", "digest"))
+    ),
+)
 
 
-def engine(path: Path) -> Engine:
-    made = create_engine(
-        URL.create("sqlite", database=str(path)), connect_args={"timeout": _LOCK_WAIT_SECONDS}
+class SQLite:
+    def __init__(self, location: str, *, create: bool) -> None:
+        path = Path(location).expanduser().absolute()
+        if not create and not path.exists():
+            raise LedgerError("NOT_FOUND", f"There is no ledger at {location}. Give it with --db.")
+        self.location, self.place = location, str(path.resolve())
+        self.engine = create_engine(
+            URL.create("sqlite", database=str(path)), connect_args={"timeout": LOCK_WAIT_SECONDS}
+        )
+        event.listen(self.engine, "connect", _configure)
+        event.listen(self.engine, "begin", _begin)
+
+    def prepare(self) -> None:
+        """With a write-ahead log, readers and the writer do not block each other."""
+        with self.engine.connect() as connection:
+            raw = connection.connection.cursor()
+            for attempts_left in reversed(range(100)):
+                try:
+                    raw.execute("PRAGMA journal_mode = WAL")
+                except sqlite3.OperationalError as error:
+                    # This statement does not wait for a lock, as others do.
+                    if error.sqlite_errorcode != sqlite3.SQLITE_BUSY or not attempts_left:
+                        raise
+                    time.sleep(0.1)
+                else:
+                    return
+
+    def explain(self, cause: BaseException) -> LedgerError:
+        if getattr(cause, "sqlite_errorcode", 0) & 0xFF == sqlite3.SQLITE_CORRUPT:
+            message = f"The ledger {self.location} is damaged: {cause}. Restore it from a backup."
+            return LedgerError("DAMAGED", message)
+        message = (
+            f"The ledger {self.location} cannot be used: {cause}. "
+            "Check the path, its rights and the free space."
+        )
+        return LedgerError("STORE_FAILED", message)
+
+    def is_damage(self, cause: BaseException) -> bool:
+        code = getattr(cause, "sqlite_errorcode", sqlite3.SQLITE_ERROR)  # bad text has no code
+        return code & 0xFF in (sqlite3.SQLITE_ERROR, sqlite3.SQLITE_CORRUPT)
+
+    def guards(self) -> dict[str, object]:
+        return {guard.name: _definition(guard) for guard in _GUARDS}
+
+    def triggers(self, connection: Connection) -> dict[str, tuple[str, object]]:
+        query = "SELECT name, tbl_name, sql FROM sqlite_master WHERE type = 'trigger'"
+        return {name: (table, sql) for name, table, sql in connection.exec_driver_sql(query)}
+
+    def remove_guards(self, connection: Connection) -> None:
+        for guard in _GUARDS:
+            connection.exec_driver_sql(f"DROP TRIGGER IF EXISTS {guard.name}")
+
+    def install_guards(self, connection: Connection) -> None:
+        for guard in _GUARDS:
+            connection.exec_driver_sql(_definition(guard))
+
+    def faults(self, connection: Connection) -> list[str]:
+        found = connection.exec_driver_sql("PRAGMA integrity_check(20)").scalars()
+        return [each for each in found if each != "ok"]
+
+
+def _definition(guard: Guard) -> str:
+    return (
+        f"CREATE TRIGGER {guard.name} BEFORE {guard.action} ON {guard.table} "
+        f"WHEN {guard.refused_when} BEGIN SELECT RAISE(ABORT, '{guard.message}'); END"
     )
-    event.listen(made, "connect", _configure)
-    event.listen(made, "begin", _begin)
-    return made
 
 
 def _configure(connection: sqlite3.Connection, _: Any) -> None:
     connection.isolation_level = None  # transactions start in `_begin`, and cover DDL too
     connection.execute("PRAGMA synchronous = FULL")
-
-
-def use_write_ahead_log(made: Engine) -> None:
-    """So that readers and the writer do not block each other. The file remembers the setting."""
-    with made.connect() as connection:
-        raw = connection.connection.cursor()
-        for attempts_left in reversed(range(100)):
-            try:
-                raw.execute("PRAGMA journal_mode = WAL")
-            except sqlite3.OperationalError as error:
-                # This statement does not wait for a lock, as others do.
-                if error.sqlite_errorcode != sqlite3.SQLITE_BUSY or not attempts_left:
-                    raise
-                time.sleep(0.1)
-            else:
-                return
+    connection.execute("PRAGMA secure_delete = ON")  # what is disposed of leaves the file
 
 
 def _begin(connection: Connection) -> None:
-    """A writer takes the lock before it reads the log's head, so that the log cannot fork."""
     writing = connection.get_execution_options().get(WRITING)
     connection.exec_driver_sql("BEGIN IMMEDIATE" if writing else "BEGIN")

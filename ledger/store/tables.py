@@ -2,19 +2,21 @@
 
 import datetime as dt
 
-from sqlalchemy import BigInteger, Index, Integer, Table
+from sqlalchemy import BigInteger, Index, Integer, String, Table
 from sqlalchemy.types import TypeEngine
-from sqlmodel import Field, SQLModel
+from sqlmodel import AutoString, Field, SQLModel
 
 # In SQLite a column must be called INTEGER to be the row's own key; it holds 64 bits all the same.
 SEQUENCE: TypeEngine[int] = BigInteger().with_variant(Integer(), "sqlite")
 _NOT_GENERATED = {"autoincrement": False}
 
 
-# The evidence. Triggers refuse any change to these four.
+# The evidence. Triggers refuse any change to these four, but for a disposal.
 
 
 class Entry(SQLModel, table=True):
+    __table_args__ = (Index("entry_by_kind", "kind", "seq"),)
+
     seq: int = Field(primary_key=True, sa_type=SEQUENCE, sa_column_kwargs=_NOT_GENERATED)
     kind: str
     time: str
@@ -29,20 +31,39 @@ class Payload(SQLModel, table=True):
 
 
 class Block(SQLModel, table=True):
-    id: int = Field(primary_key=True, sa_type=SEQUENCE)
-    digest: bytes = Field(unique=True)
+    digest: bytes = Field(primary_key=True)
     body: bytes
 
 
 class SourceFile(SQLModel, table=True):
     __tablename__ = "source_file"
 
-    id: int = Field(primary_key=True, sa_type=SEQUENCE)
-    digest: bytes = Field(unique=True)
+    digest: bytes = Field(primary_key=True)
     body: bytes
 
 
 # Projections: all that they hold can be derived from the evidence.
+
+
+class TreeNode(SQLModel, table=True):
+    """A full subtree of the Merkle tree."""
+
+    __tablename__ = "tree_node"
+
+    # The last entry of its left half, which no other node shares.
+    split: int = Field(primary_key=True, sa_type=SEQUENCE, sa_column_kwargs=_NOT_GENERATED)
+    hash: bytes
+
+
+class Disposed(SQLModel, table=True):
+    """An entry whose payload was disposed of."""
+
+    __table_args__ = (Index("disposed_by_date", "date"),)
+
+    seq: int = Field(primary_key=True, sa_type=SEQUENCE, sa_column_kwargs=_NOT_GENERATED)
+    date: dt.date | None  # of a record; an import has neither this nor the next
+    methodology: str | None
+    disposal_seq: int = Field(sa_type=SEQUENCE)
 
 
 class Import(SQLModel, table=True):
@@ -55,16 +76,12 @@ class Import(SQLModel, table=True):
 class Fact(SQLModel, table=True):
     """What one import said of one subject in one period."""
 
-    __table_args__ = (
-        Index("fact_by_period", "kind", "period", "subject", "seq", "learned_seq", unique=True),
-    )
-
-    id: int = Field(primary_key=True, sa_type=SEQUENCE)
-    kind: str
-    period: str
-    subject: str
-    seq: int = Field(sa_type=SEQUENCE)  # the import, which decides precedence
-    learned_seq: int = Field(sa_type=SEQUENCE)  # the import, or a retraction that filed a repeat
+    kind: str = Field(primary_key=True)
+    period: str = Field(primary_key=True)
+    subject: str = Field(primary_key=True)
+    seq: int = Field(primary_key=True, sa_type=SEQUENCE)  # the import, which decides precedence
+    # The import, or a retraction that filed a repeat.
+    learned_seq: int = Field(primary_key=True, sa_type=SEQUENCE)
     body: bytes
 
 
@@ -176,6 +193,13 @@ class User(SQLModel, table=True):
     role: str
     token_digest: str = Field(unique=True)
     seq: int = Field(sa_type=SEQUENCE)
+
+
+# Text is compared by code point, as SQLite and Python do, whatever a server's language.
+for _table in SQLModel.metadata.tables.values():
+    for _column in _table.c:
+        if isinstance(_column.type, AutoString):
+            _column.type = String().with_variant(String(collation="C"), "postgresql")
 
 
 def table(model: type[SQLModel]) -> Table:

@@ -192,12 +192,27 @@ def every_version(connection: Connection, on: dt.date) -> list[int]:
     return list(connection.scalars(select(_V.seq).where(_V.date == on).order_by(_V.seq)))
 
 
+def versions_between(
+    connection: Connection, where: Filter, first: dt.date, last: dt.date
+) -> list[int]:
+    """Superseded and voided ones too."""
+    query = select(_V.seq).where(_V.date.between(first, last), *_matching(VALUATION, where))
+    return list(connection.scalars(query.order_by(_V.seq)))
+
+
+def ever(connection: Connection, where: Filter) -> bool:
+    return bool(connection.scalar(select(_V.seq).where(*_matching(VALUATION, where)).limit(1)))
+
+
 def _conditions(where: Filter, as_of: int) -> Sequence[ColumnElement[bool]]:
     return filtered(VALUATION, where, as_of)
 
 
 def filtered(table: Table, where: Filter, as_of: int) -> Sequence[ColumnElement[bool]]:
-    conditions = is_current(table, as_of)
+    return [*is_current(table, as_of), *_matching(table, where)]
+
+
+def _matching(table: Table, where: Filter) -> Sequence[ColumnElement[bool]]:
     name, _, version = (where.methodology or "").lower().partition("@")
     wanted: dict[str, Any] = {
         "date": where.date,
@@ -208,7 +223,7 @@ def filtered(table: Table, where: Filter, as_of: int) -> Sequence[ColumnElement[
         "methodology_version": int(version) if version else None,
         "fair_value": None if where.fair_value is None else normal(where.fair_value),
     }
-    conditions += [table.c[name] == value for name, value in wanted.items() if value is not None]
+    conditions = [table.c[name] == value for name, value in wanted.items() if value is not None]
     if where.instrument is not None:
         securities = select(_NAME.c.security).where(_NAME.c.name == fold(where.instrument))
         conditions.append(table.c.security.in_(securities))

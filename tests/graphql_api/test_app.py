@@ -17,11 +17,9 @@ from tests.markets import Market
 
 
 @pytest.fixture
-def client(ledger, valued):
+def client(ledger, db, valued):
     token = ledger.add_user("audit", "auditor").token
-    with TestClient(
-        create_app(ledger.location), headers={"Authorization": f"Bearer {token}"}
-    ) as made:
+    with TestClient(create_app(db), headers={"Authorization": f"Bearer {token}"}) as made:
         yield made
 
 
@@ -172,9 +170,9 @@ def test_queries_do_not_grow_with_the_page(ask):
     assert 0 < queries(3) <= queries(1)
 
 
-def test_serve_binds_to_loopback_and_answers(ledger, valued):
+def test_serve_binds_to_loopback_and_answers(ledger, db, valued):
     headers = {"Authorization": f"Bearer {ledger.add_user('audit', 'auditor').token}"}
-    command = [Path(sys.executable).with_name("fairledger"), "--db", ledger.location, "serve"]
+    command = [Path(sys.executable).with_name("fairledger"), "--db", db, "serve"]
     with subprocess.Popen(
         [*command, "--port", "0", "--format", "json"], stdout=subprocess.PIPE
     ) as server:

@@ -175,8 +175,8 @@ def test_help_loads_no_database_library():
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
 
 
-def test_a_closed_pipe_is_not_reported_as_a_difference(ledger):
-    command = [Path(sys.executable).with_name("fairledger"), "--db", ledger.location, "list"]
+def test_a_closed_pipe_is_not_reported_as_a_difference(ledger, db):
+    command = [Path(sys.executable).with_name("fairledger"), "--db", db, "list"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as listing:
         listing.stdout.close()
         assert (listing.stderr.read(), listing.wait()) == (b"", 141)

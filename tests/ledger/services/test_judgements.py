@@ -57,11 +57,11 @@ def test_who_decided_is_outside_the_digest(tmp_path):
             ledger.import_files(analogue_market().write(tmp_path / "market"))
             first, second = (ledger.add_user(name, "admin").token for name in (author, approver))
             with (
-                Ledger(ledger.location, token=first) as one,
-                Ledger(ledger.location, token=second) as two,
+                Ledger(db, token=first) as one,
+                Ledger(db, token=second) as two,
             ):
                 two.approve(one.propose("price", 90, WHY, instrument="BOND", first=DAY).id)
-            digests.add((bond(ledger).digest, bond(ledger).method))
+            digests.add((bond(ledger, db).digest, bond(ledger).method))
     assert [method for _, method in digests] == ["judgement"]
 
 

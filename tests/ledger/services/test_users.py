@@ -5,17 +5,17 @@ import pytest
 from ledger import Ledger, LedgerError
 
 
-def test_the_token_names_the_actor_and_is_not_stored(ledger, valued, sql):
+def test_the_token_names_the_actor_and_is_not_stored(ledger, db, valued, sql):
     token = ledger.add_user("back office", "valuer").token
-    with Ledger(ledger.location, token=token) as signed_in:
+    with Ledger(db, token=token) as signed_in:
         assert signed_in.value("2024-02-15", "primorye").valuations[0].recorded_by == "back office"
     sql.execute("PRAGMA wal_checkpoint(TRUNCATE)")
-    assert token.encode() not in Path(ledger.location).read_bytes()
+    assert token.encode() not in Path(db).read_bytes()
 
 
 @pytest.mark.parametrize("role", ["auditor", "approver"])
-def test_a_role_that_does_not_value_can_change_no_fact(ledger, valued, role, write):
-    with Ledger(ledger.location, token=ledger.add_user("reader", role).token) as reader:
+def test_a_role_that_does_not_value_can_change_no_fact(ledger, db, valued, role, write):
+    with Ledger(db, token=ledger.add_user("reader", role).token) as reader:
         assert reader.replay().matched == 3
         for action in (
             lambda: reader.value("2024-02-15", "primorye"),
@@ -37,6 +37,6 @@ def test_a_taken_name_or_unknown_role_is_refused(ledger, head, name, role):
     assert head() == 1
 
 
-def test_a_wrong_token_is_refused_rather_than_taken_for_the_system_user(ledger):
+def test_a_wrong_token_is_refused_rather_than_taken_for_the_system_user(ledger, db):
     with pytest.raises(LedgerError, match="did not issue"):
-        Ledger(ledger.location, token="fl_wrong")
+        Ledger(db, token="fl_wrong")

@@ -87,13 +87,13 @@ def test_a_date_commits_whole_or_not_at_all(ledger, valued, head, monkeypatch):
     assert head() == before
 
 
-def test_a_slow_run_cannot_supersede_a_run_that_knew_more(ledger, valued, write):
+def test_a_slow_run_cannot_supersede_a_run_that_knew_more(ledger, db, valued, write):
     def overtake(items, _):
         if ledger.import_files(write(CORRECTION)).id:
             ledger.value(DAY, "interprogress")
         return items
 
-    with Ledger(ledger.location, progress=overtake) as slow:
+    with Ledger(db, progress=overtake) as slow:
         assert slow.value(DAY, "interprogress").recorded == 0
     assert [(v.version, v.price) for v in ledger.valuations(instrument="TWIN")] == [(2, 75)]
 

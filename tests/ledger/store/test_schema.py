@@ -55,10 +55,10 @@ def test_neither_key_lets_a_block_be_replaced_and_the_log_takes_no_gap(valued, s
         sql.execute(statement)
 
 
-def test_a_ledger_from_a_newer_release_is_refused(ledger, sql):
+def test_a_ledger_from_a_newer_release_is_refused(ledger, db, sql):
     sql.execute("UPDATE alembic_version SET version_num = '9999'")
     with pytest.raises(LedgerError, match="newer release"):
-        Ledger(ledger.location)
+        Ledger(db)
 
 
 def test_a_file_that_is_not_a_ledger_is_left_as_it_is(tmp_path, write):

@@ -1,11 +1,13 @@
 """The Python API."""
 
-import datetime as dt
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Self, get_args
+from typing import Self
 
 from calc.methodologies.methodology import Language
+from ledger.api.arguments import Day, Id, as_day, as_day_or_none, as_filter, as_language, as_place
+from ledger.api.evidence import Evidence
+from ledger.api.keeping import Keeping
 from ledger.errors import LedgerError
 from ledger.services import (
     booking,
@@ -35,22 +37,20 @@ from ledger.services import (
     users,
     valuing,
 )
-from ledger.services.context import Progress, no_progress, sequence_number
+from ledger.services.context import Progress, no_progress
 from ledger.services.decisions import Asked, Number
 from ledger.services.findings import Finding
 from ledger.services.judgements import JudgementView
 from ledger.services.methodologies import Added
 from ledger.services.views import Valuation
 
-Day = dt.date | str
-Id = str | int
 
-
-class Ledger:
+class Ledger(Evidence, Keeping):
     """A ledger, created and migrated when first opened. Refusals raise `LedgerError`.
 
-    `db` defaults to `FAIRLEDGER_DB`, then to `fairledger.db`. `token` names the actor, who is
-    otherwise the system user.
+    `db` is a file or a PostgreSQL URL. It defaults to `FAIRLEDGER_DB`, then to `fairledger.db`.
+    `token` names the actor, who is otherwise the system user. With `create=False`, a file that is
+    not there is refused.
     """
 
     def __init__(
@@ -59,11 +59,13 @@ class Ledger:
         *,
         token: str | None = None,
         progress: Progress = no_progress,
+        create: bool = True,
     ) -> None:
-        self._context = users.open_context(db, token, progress)
+        self._context = users.open_context(db, token, progress, create=create)
 
     @property
     def location(self) -> str:
+        """Its path, or its URL without the password."""
         return self._context.database.location
 
     def close(self) -> None:
@@ -114,7 +116,7 @@ class Ledger:
         strict: bool = False,
     ) -> Iterator[valuing.Run]:
         """Value each day that the methodology names. Each is committed as it is reached."""
-        on, to = _day(first), _day(last)
+        on, to = as_day(first), as_day(last)
         return valuing.value(
             self._context, on, methodology, to=to, portfolio=portfolio, strict=strict
         )
@@ -133,7 +135,7 @@ class Ledger:
     ) -> list[Valuation]:
         """The latest versions, now or as of a sequence number."""
         where = queries.Filter(
-            date=_day_or_none(date),
+            date=as_day_or_none(date),
             portfolio=portfolio,
             instrument=instrument,
             methodology=methodology,
@@ -141,19 +143,19 @@ class Ledger:
             status=status,
         )
         page = queries.list_valuations(
-            self._context, where, as_of=_place(as_of), language=_language(language)
+            self._context, where, as_of=as_place(as_of), language=as_language(language)
         )
         return list(page.valuations)
 
     def show(self, valuation_id: Id, language: Language = "en") -> papers.WorkingPaper:
         """One valuation with its trace, inputs and source rows."""
-        return papers.working_papers(self._context, [valuation_id], _language(language))[0]
+        return papers.working_papers(self._context, [valuation_id], as_language(language))[0]
 
     def record(
         self, record_id: Id, language: Language = "en"
     ) -> papers.WorkingPaper | papers.RecordPaper:
         """The same for a record of any kind."""
-        return papers.paper(self._context, record_id, _language(language))
+        return papers.paper(self._context, record_id, as_language(language))
 
     def monitor(
         self,
@@ -166,10 +168,10 @@ class Ledger:
         """Check a date's valuations and record the findings, valuing it first if need be."""
         return monitoring.monitor(
             self._context,
-            _day(date),
+            as_day(date),
             methodology,
             portfolio=portfolio,
-            language=_language(language),
+            language=as_language(language),
         )
 
     def findings(
@@ -184,9 +186,13 @@ class Ledger:
         language: Language = "en",
     ) -> list[Finding]:
         """What monitoring has recorded."""
-        where = _filter(date, portfolio, instrument, methodology)
+        where = as_filter(date, portfolio, instrument, methodology)
         return findings.list_findings(
-            self._context, where, outcome=outcome, as_of=_place(as_of), language=_language(language)
+            self._context,
+            where,
+            outcome=outcome,
+            as_of=as_place(as_of),
+            language=as_language(language),
         )
 
     def calibrate(
@@ -198,9 +204,9 @@ class Ledger:
         language: Language = "en",
     ) -> calibrating.Calibration:
         """Propose liquidity coefficients, and draft the next version in a file or folder."""
-        on = _day_or_none(date)
+        on = as_day_or_none(date)
         return calibrating.calibrate(
-            self._context, on, methodology, out=out, language=_language(language)
+            self._context, on, methodology, out=out, language=as_language(language)
         )
 
     def catch_up(
@@ -216,19 +222,19 @@ class Ledger:
         return catching_up.catch_up(
             self._context,
             methodology,
-            first=_day_or_none(first),
-            last=_day_or_none(last),
+            first=as_day_or_none(first),
+            last=as_day_or_none(last),
             recheck_days=recheck_days,
-            language=_language(language),
+            language=as_language(language),
         )
 
     def review(self, methodology: str, note: str, date: Day | None = None) -> reviews.Review:
         """Record that a methodology was reviewed, by default today."""
-        return reviews.review(self._context, methodology, note, _day_or_none(date))
+        return reviews.review(self._context, methodology, note, as_day_or_none(date))
 
     def lots(self, date: Day, *, portfolio: str | None = None) -> lots.Lots:
         """The open lots, and where deals and positions disagree."""
-        return lots.list_lots(self._context, _day(date), portfolio)
+        return lots.list_lots(self._context, as_day(date), portfolio)
 
     def journal(
         self,
@@ -242,9 +248,9 @@ class Ledger:
     ) -> booking.Journal:
         """Record the journal of a span, and write it to a .csv or .json file if one is given."""
         path = None if out is None else booking.check_destination(out)
-        span = _day(first), _day(last)
+        span = as_day(first), as_day(last)
         done = booking.book(
-            self._context, *span, methodology, portfolio=portfolio, language=_language(language)
+            self._context, *span, methodology, portfolio=portfolio, language=as_language(language)
         )
         if path:
             booking.write(done, path)
@@ -254,7 +260,7 @@ class Ledger:
         """Replay the records named, or all versions of a date's, or else every record."""
         if valuation_ids and date is not None:
             raise LedgerError("BAD_ARGUMENT", "Give ids or a date, not both.")
-        on = _day_or_none(date)
+        on = as_day_or_none(date)
         return replaying.replay(self._context, valuation_ids or None, on)
 
     def restate(
@@ -265,15 +271,15 @@ class Ledger:
         methodology: str | None = None,
     ) -> restating.RestateReport:
         """Value again with what is known now, and show what changed. Nothing is recorded."""
-        on = _day_or_none(date)
+        on = as_day_or_none(date)
         return restating.restate(self._context, valuation_id, on=on, methodology=methodology)
 
     def methodologies(self, language: Language = "en") -> list[methodologies.MethodologyInfo]:
-        return methodologies.list_methodologies(self._context, _language(language))
+        return methodologies.list_methodologies(self._context, as_language(language))
 
     def methodology(self, methodology: str, language: Language = "en") -> outlines.Outline:
         """Its steps, parameters and rulings, and its TOML text."""
-        return outlines.outline(self._context, methodology, _language(language))
+        return outlines.outline(self._context, methodology, as_language(language))
 
     def add_methodology(self, path: str | Path) -> Added:
         """Check a TOML file whole, and record it."""
@@ -284,7 +290,7 @@ class Ledger:
 
     def pin(self, portfolio: str, methodology: str, first: Day) -> pinning.Pin:
         """Bind a portfolio to a version from a date."""
-        return pinning.pin(self._context, portfolio, methodology, _day(first))
+        return pinning.pin(self._context, portfolio, methodology, as_day(first))
 
     def pins(self) -> list[pinning.Pin]:
         return pinning.list_pins(self._context)
@@ -294,7 +300,7 @@ class Ledger:
     ) -> comparing.Comparison:
         """Every position under two methodologies. Nothing is recorded."""
         return comparing.compare(
-            self._context, _day(date), a, b, portfolio=portfolio, language=_language(language)
+            self._context, as_day(date), a, b, portfolio=portfolio, language=as_language(language)
         )
 
     def propose(
@@ -319,8 +325,8 @@ class Ledger:
             instrument=instrument,
             portfolio=portfolio,
             methodology=methodology,
-            first=_day_or_none(first),
-            last=_day_or_none(last),
+            first=as_day_or_none(first),
+            last=as_day_or_none(last),
         )
         return proposing.propose(
             self._context, asked, scope, valuation=valuation, attachments=attachments
@@ -338,13 +344,13 @@ class Ledger:
         attachments: Iterable[str | Path] = (),
     ) -> list[JudgementView]:
         """Propose to confirm some valuations, or all those of a date that await it."""
-        where = _filter(date, portfolio, instrument, methodology)
+        where = as_filter(date, portfolio, instrument, methodology)
         return proposing.confirm(
             self._context,
             reason,
             valuation_ids,
             where,
-            last=_day_or_none(last),
+            last=as_day_or_none(last),
             attachments=attachments,
         )
 
@@ -357,7 +363,7 @@ class Ledger:
 
     def withdraw(self, judgement_id: Id, reason: str, first: Day | None = None) -> JudgementView:
         """End an approved judgement from a date, or take back your own proposal."""
-        return deciding.withdraw(self._context, judgement_id, reason, _day_or_none(first))
+        return deciding.withdraw(self._context, judgement_id, reason, as_day_or_none(first))
 
     def judgement_queue(
         self,
@@ -368,7 +374,7 @@ class Ledger:
         methodology: str | None = None,
     ) -> list[queueing.Waiting]:
         """What awaits a judgement or its approval, largest value first."""
-        where = _filter(date, portfolio, instrument, methodology)
+        where = as_filter(date, portfolio, instrument, methodology)
         return queueing.queue(self._context, where)
 
     def judgements(
@@ -382,7 +388,7 @@ class Ledger:
 
     def set_own_rating(self, agency: str, rating: str, first: Day) -> list[settings.Setting]:
         """Record the bank's own rating, which DVA takes, from a date."""
-        return settings.set_own_rating(self._context, agency, rating, _day(first))
+        return settings.set_own_rating(self._context, agency, rating, as_day(first))
 
     def settings(self) -> list[settings.Setting]:
         return settings.list_settings(self._context)
@@ -393,37 +399,3 @@ class Ledger:
     def demo(self) -> demo.DemoReport:
         """Fill an empty ledger with a synthetic market, value it, and replay it."""
         return demo.run_demo(self._context)
-
-
-def _filter(
-    date: Day | None, portfolio: str | None, instrument: str | None, methodology: str | None
-) -> queries.Filter:
-    on = _day_or_none(date)
-    return queries.Filter(
-        date=on, portfolio=portfolio, instrument=instrument, methodology=methodology
-    )
-
-
-def _place(as_of: Id | None) -> int | None:
-    if as_of is not None and sequence_number(as_of) is None:
-        raise LedgerError("BAD_ARGUMENT", f"{as_of!r} is not a sequence number.")
-    return None if as_of is None else int(as_of)
-
-
-def _language(language: Language) -> Language:
-    if language not in get_args(Language):
-        raise LedgerError("BAD_ARGUMENT", "The language is en or ru.")
-    return language
-
-
-def _day_or_none(day: Day | None) -> dt.date | None:
-    return None if day is None else _day(day)
-
-
-def _day(day: Day) -> dt.date:
-    if isinstance(day, dt.datetime):
-        return day.date()
-    try:
-        return day if isinstance(day, dt.date) else dt.date.fromisoformat(day)
-    except (TypeError, ValueError):
-        raise LedgerError("BAD_ARGUMENT", f"{day!r} is not a date such as 2024-02-15.") from None

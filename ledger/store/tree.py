@@ -1,0 +1,86 @@
+"""The Merkle tree over the log. Its leaves are the entries' hashes."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+from sqlalchemy import Column, Connection, insert, select
+
+from calc.canonical import Document
+from ledger.proof import merkle
+from ledger.proof.merkle import Frontier, Span
+from ledger.proof.notes import TreeHead
+from ledger.store import tables
+from ledger.store.contents import damaged
+from ledger.store.database import batches
+
+NODE = tables.table(tables.TreeNode)
+_ENTRY = tables.table(tables.Entry)
+_NARROWEST = 16  # a narrower node is hashed again from its leaves, which saves 7 rows in 8
+
+
+def origin_of(first_hash: bytes) -> str:
+    """A log's name. A copy has the same, and no other log does."""
+    return f"fairledger/{first_hash.hex()[:32]}"
+
+
+def head(connection: Connection, size: int) -> TreeHead:
+    found = _hashes(connection, [(0, 1), (0, size)])
+    return TreeHead(origin_of(found[0, 1]), size, found[0, size])
+
+
+def inclusion_proofs(
+    connection: Connection, numbers: Iterable[int], size: int
+) -> dict[int, list[bytes]]:
+    paths = {seq: merkle.inclusion_path(seq - 1, size) for seq in numbers}
+    found = _hashes(connection, {span for path in paths.values() for span in path})
+    return {seq: [found[span] for span in path] for seq, path in paths.items()}
+
+
+def consistency_proof(connection: Connection, earlier: int, size: int) -> list[bytes]:
+    path = merkle.consistency_path(earlier, size)
+    found = _hashes(connection, path)
+    return [found[span] for span in path]
+
+
+def grow(connection: Connection, before: int, size: int) -> None:
+    """Store the nodes that new entries have completed."""
+    start, end = before - before % _NARROWEST, size - size % _NARROWEST
+    if start < end:
+        subtrees = merkle.full_subtrees((0, start))
+        found = _hashes(connection, subtrees)
+        frontier = Frontier(start, [found[span] for span in subtrees])
+        leaves = _fetched(connection, _ENTRY.c.seq, range(start + 1, end + 1))
+        rows = [row for seq in sorted(leaves) for row in rows_of(frontier.push(leaves[seq]))]
+        connection.execute(insert(NODE), rows)
+
+
+def rows_of(nodes: Iterable[tuple[Span, bytes]]) -> Iterator[Document]:
+    for (start, end), hashed in nodes:
+        if end - start >= _NARROWEST:
+            yield {"split": (start + end) // 2, "hash": hashed}
+
+
+def _hashes(connection: Connection, spans: Iterable[Span]) -> dict[Span, bytes]:
+    """In two queries, which read a number of rows that grows as the logarithm of the log's size."""
+    parts = {span: merkle.full_subtrees(span) for span in spans}
+    full = {part for each in parts.values() for part in each}
+    wide = {(start + end) // 2: (start, end) for start, end in full if end - start >= _NARROWEST}
+    narrow = full - set(wide.values())
+    under = {seq for start, end in narrow for seq in range(start + 1, end + 1)}
+    leaves = _fetched(connection, _ENTRY.c.seq, sorted(under))
+    found = {wide[n]: each for n, each in _fetched(connection, NODE.c.split, list(wide)).items()}
+    for start, end in narrow:
+        frontier = Frontier()
+        for seq in range(start + 1, end + 1):
+            frontier.push(leaves[seq])
+        found[start, end] = frontier.root
+    return {span: merkle.joined([found[part] for part in each]) for span, each in parts.items()}
+
+
+def _fetched(connection: Connection, key: Column[int], keys: Sequence[int]) -> Mapping[int, bytes]:
+    found: dict[int, bytes] = {}
+    for batch in batches(keys):
+        rows = connection.execute(select(key, key.table.c.hash).where(key.in_(batch)))
+        found |= {number: hashed for number, hashed in rows if isinstance(hashed, bytes)}
+    if lost := set(keys) - found.keys():
+        raise damaged(f"{key.table.name} {min(lost)}")
+    return found
