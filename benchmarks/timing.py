@@ -24,6 +24,17 @@ def seconds(command: Sequence[str | Path]) -> float:
     return timed(lambda: subprocess.run(command, check=True, capture_output=True, env=environment))
 
 
+def peak_megabytes(command: Sequence[str | Path]) -> float:
+    """Through a small process, since a child starts with its parent's peak."""
+    probe = (
+        "import resource, subprocess, sys;"
+        "subprocess.run(sys.argv[1:], check=True, capture_output=True);"
+        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    peak = int(subprocess.check_output([sys.executable, "-c", probe, *command]))
+    return peak / (1e6 if sys.platform == "darwin" else 1e3)
+
+
 def report(times: Mapping[str, Sequence[float]], peer: str) -> None:
     print(f"\n{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}\n")
     print(f"| Measure | Median of {len(times[peer])}, s | Range, s | Times the peer |")

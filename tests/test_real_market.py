@@ -129,13 +129,24 @@ def test_two_federal_bonds_fail_against_the_curve_as_the_exchanges_own_spreads_s
 
 def test_another_machine_replays_everything_and_has_nothing_to_add(built, real):
     records = sum(run.recorded for run in built[1].values())
-    expected = {"replayed": records, "matched": records, "differences": []}
+    expected = {"replayed": records, "matched": records, "differences": [], "disposed": 0}
     assert records > 4 * 2831
     assert on_another_machine(real.location, "replay", "--all") == expected
     again = on_another_machine(real.location, "value", "--date", DAY, "--methodology", "baltinvest")
     assert [each["id"] for each in again] == [
         each.id for each in built[1]["baltinvest@1"].valuations
     ]
+
+
+def test_the_days_bundle_verifies_and_replays_where_there_is_no_ledger(built, real, tmp_path):
+    made = real.export_bundle(tmp_path / "day.zip", DAY, DAY, "interprogress")
+    real.keys(tmp_path / "keys")
+    report = real.verify(key=tmp_path / "keys")
+    assert (report.findings, report.root) == ([], made.root)
+    absent = tmp_path / "absent.db"
+    checked = on_another_machine(absent, "verify", made.file, "--key", tmp_path / "keys")
+    assert (checked["ok"], checked["root"], absent.exists()) == (True, made.root, False)
+    assert checked["replay"]["matched"] == 2831
 
 
 def test_a_correction_reaches_exactly_the_records_that_took_it_as_an_analogue(built, real, write):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import orjson
 from attrs import frozen
-from sqlalchemy import Connection, func, insert, select
+from sqlalchemy import Connection, LargeBinary, cast, func, insert, select
 
 from calc.canonical import Document, canonical_text_json
 from calc.records import RECORD_KINDS
@@ -20,7 +20,7 @@ ENTRY = tables.table(tables.Entry)
 PAYLOAD = tables.table(tables.Payload)
 _BEFORE = ENTRY.alias("before")
 _STORED = (
-    select(ENTRY, PAYLOAD.c.body, _BEFORE.c.hash)
+    select(ENTRY, cast(PAYLOAD.c.body, LargeBinary), _BEFORE.c.hash)
     .outerjoin_from(ENTRY, PAYLOAD, PAYLOAD.c.seq == ENTRY.c.seq)
     .outerjoin(_BEFORE, _BEFORE.c.seq == ENTRY.c.seq - 1)
     .order_by(ENTRY.c.seq)

@@ -31,6 +31,7 @@ class Tally:
         self._listed: list[Discrepancy] = []
 
     def add(self, where: str, item: object, problem: str) -> None:
+        where = "".join(where)  # a table's name is a subclass of str, which JSON refuses as a key
         self.counts[where] += 1
         if self.counts[where] <= _LISTED:
             self._listed.append(Discrepancy(where, None if item is None else shown(item), problem))

@@ -54,9 +54,9 @@ def test_what_the_demo_suggests_works(cli):
     assert [cli(*command).status for command in commands] == [0] * 9
 
 
-def test_the_demo_refuses_a_ledger_that_holds_other_data(cli, valued, head):
+def test_the_demo_refuses_a_ledger_that_holds_other_data(cli, db, valued, head):
     before = head()
-    assert (cli("--db", "fairledger.db", "demo").status, head()) == (2, before)
+    assert (cli("--db", db, "demo").status, head()) == (2, before)
 
 
 def test_every_demo_record_can_be_shown_in_both_languages(cli):
@@ -117,7 +117,12 @@ def test_the_other_commands_print_for_people_and_for_programs(cli, valued, write
 
 
 def test_a_replay_that_differs_exits_one(cli, valued, monkeypatch):
-    assert cli("replay", "--all", *JSON).json == {"replayed": 3, "matched": 3, "differences": []}
+    assert cli("replay", "--all", *JSON).json == {
+        "replayed": 3,
+        "matched": 3,
+        "differences": [],
+        "disposed": 0,
+    }
     monkeypatch.setattr(bond, "present_value", lambda *_: 900)
     printed = cli("replay", "--date", "2024-02-15")
     assert (printed.status, "1 differed" in printed.out) == (1, True)

@@ -127,7 +127,9 @@ def test_the_charges_add_up_to_the_total_and_favour_nobody(deals):
     assert all(abs(each.quantity * each.price - each.fair_value) < 0.005 for each in found)
 
 
-def test_every_kind_of_contract_is_in_the_demo_and_is_the_same_on_another_machine(ledger, db):
+def test_every_kind_of_contract_is_in_the_demo_and_is_the_same_on_another_machine(
+    ledger, db, tmp_path
+):
     report = ledger.demo()
     papers = [ledger.show(each.id) for each in ledger.valuations(methodology="baltinvest")]
     valued = [paper for paper in papers if paper.valuation.status == "valued"]
@@ -144,7 +146,7 @@ def test_every_kind_of_contract_is_in_the_demo_and_is_the_same_on_another_machin
     assert "2, 1" in {each.get("weight") for each in figures}
 
     assert on_another_machine(db, "replay", "--all")["matched"] == report.replay.replayed
-    elsewhere = on_another_machine(f"{db}-2", "demo")
+    elsewhere = on_another_machine(tmp_path / "elsewhere.db", "demo")
     assert [each["digest"] for run in elsewhere["runs"] for each in run["valuations"]] == [
         each.digest for run in report.runs for each in run.valuations
     ]

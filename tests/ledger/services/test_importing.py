@@ -5,6 +5,7 @@ import pytest
 from ledger import LedgerError
 from tests.markets import Market, analogue_market, day
 
+pytestmark = pytest.mark.both_stores
 FX = "date,currency,rate\n"
 TRADING = "date,instrument,board,trades,wap\n"
 POSITIONS = "date,portfolio,instrument,quantity\n"

@@ -5,6 +5,7 @@ import pytest
 from ledger import Ledger, LedgerError
 from tests.markets import Market, analogue_market
 
+pytestmark = pytest.mark.both_stores
 DAY = "2024-02-15"
 WHY = "A dealer's firm bid."
 
@@ -57,11 +58,11 @@ def test_who_decided_is_outside_the_digest(tmp_path):
             ledger.import_files(analogue_market().write(tmp_path / "market"))
             first, second = (ledger.add_user(name, "admin").token for name in (author, approver))
             with (
-                Ledger(db, token=first) as one,
-                Ledger(db, token=second) as two,
+                Ledger(ledger.location, token=first) as one,
+                Ledger(ledger.location, token=second) as two,
             ):
                 two.approve(one.propose("price", 90, WHY, instrument="BOND", first=DAY).id)
-            digests.add((bond(ledger, db).digest, bond(ledger).method))
+            digests.add((bond(ledger).digest, bond(ledger).method))
     assert [method for _, method in digests] == ["judgement"]
 
 

@@ -6,6 +6,7 @@ from calc.rules.liquidity import Tier
 from ledger import LedgerError
 from tests.markets import Market
 
+pytestmark = pytest.mark.both_stores
 DAY = "2024-02-15"
 
 

@@ -4,6 +4,7 @@ from ledger import LedgerError
 from ledger.services import sealing
 from tests.markets import analogue_market
 
+pytestmark = pytest.mark.both_stores
 DAY = "2024-02-15"
 
 

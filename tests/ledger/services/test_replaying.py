@@ -6,6 +6,9 @@ from calc.methodologies import loader
 from calc.pricing import bond
 from calc.pricing.discounting import effective_yield, present_value
 from ledger import LedgerError
+from tests.stores import execute, unguarded
+
+pytestmark = pytest.mark.both_stores
 
 
 def test_replay_notices_a_changed_calculator(ledger, valued, monkeypatch):
@@ -38,21 +41,19 @@ def test_a_changed_block_is_a_difference_and_spoils_no_other_record(ledger, valu
     digest = next(
         each.digest for each in ledger.show(valued["OTHER"]).inputs if each.kind == "trading"
     )
-    sql.execute("DROP TRIGGER block_guard_update")
-    other = "(SELECT body FROM block WHERE id = 1)"
-    sql.execute(f"UPDATE block SET body = {other} WHERE digest = ?", [bytes.fromhex(digest)])
+    other = "(SELECT body FROM source_file LIMIT 1)"
+    with unguarded(sql):
+        execute(sql, f"UPDATE block SET body = {other} WHERE digest = ?", bytes.fromhex(digest))
     report = ledger.replay()
     assert (report.matched, [each.id for each in report.differences]) == (2, [valued["OTHER"]])
     with pytest.raises(LedgerError, match="damaged"):
         ledger.show(valued["OTHER"])
 
 
-@pytest.mark.parametrize(
-    ("table", "change"), [("payload", "body = x'00'"), ("entry", "actor = 'x'")]
-)
+@pytest.mark.parametrize(("table", "change"), [("payload", "body = 'x'"), ("entry", "actor = 'x'")])
 def test_a_changed_entry_is_a_difference(ledger, valued, sql, table, change):
-    sql.execute(f"DROP TRIGGER {table}_guard_update")
-    sql.execute(f"UPDATE {table} SET {change} WHERE seq = {valued['TWIN']}")
+    with unguarded(sql):
+        sql.execute(f"UPDATE {table} SET {change} WHERE seq = {valued['TWIN']}")
     assert [each.id for each in ledger.replay().differences] == [valued["TWIN"]]
 
 

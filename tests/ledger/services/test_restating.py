@@ -1,5 +1,8 @@
+import pytest
+
 from ledger.services.changes import Change
 
+pytestmark = pytest.mark.both_stores
 DAY = "2024-02-15"
 
 

@@ -1,16 +1,18 @@
-from pathlib import Path
-
 import pytest
 
 from ledger import Ledger, LedgerError
 
+pytestmark = pytest.mark.both_stores
 
-def test_the_token_names_the_actor_and_is_not_stored(ledger, db, valued, sql):
+
+def test_the_token_names_the_actor_and_is_not_stored(ledger, db, valued, tmp_path):
     token = ledger.add_user("back office", "valuer").token
     with Ledger(db, token=token) as signed_in:
         assert signed_in.value("2024-02-15", "primorye").valuations[0].recorded_by == "back office"
-    sql.execute("PRAGMA wal_checkpoint(TRUNCATE)")
-    assert token.encode() not in Path(db).read_bytes()
+    ledger.copy(tmp_path / "copy.db")
+    stored = (tmp_path / "copy.db").read_bytes()
+    assert b"back office" in stored
+    assert token.encode() not in stored
 
 
 @pytest.mark.parametrize("role", ["auditor", "approver"])

@@ -7,6 +7,7 @@ from ledger import Ledger, LedgerError
 from ledger.store import valuations
 from tests.markets import Market
 
+pytestmark = pytest.mark.both_stores
 DAY = "2024-02-15"
 CORRECTION = f"date,instrument,trades,wap\n{DAY},TWIN,1,75"
 POSITIONS = "date,portfolio,instrument,quantity\n"
@@ -125,7 +126,7 @@ def test_queries_do_not_grow_with_the_positions(tmp_path):
                 event.remove(Engine, "before_cursor_execute", count)
         return len(seen)
 
-    assert 0 < queries(2) == queries(40)
+    assert 0 < queries(20) == queries(80)
 
 
 def test_each_input_leads_back_to_its_file_and_row(ledger, valued, tmp_path):

@@ -1,12 +1,17 @@
 import hashlib
 import json
-import sqlite3
 import subprocess
 import sys
 
+import pytest
 import rfc8785
 import zstandard
 from freezegun import freeze_time
+
+from ledger import Ledger
+from tests.stores import administrator
+
+pytestmark = pytest.mark.both_stores
 
 
 def assert_chained(sql):
@@ -44,14 +49,19 @@ def test_an_entry_is_timed_in_utc(ledger, write):
     assert ledger.imports()[0].recorded_at == "2031-05-06T07:08:09.000000Z"
 
 
-def test_six_processes_create_and_append_to_one_gapless_log(tmp_path):
+def test_six_processes_create_and_append_to_one_gapless_log(db):
     script = (
-        "import sys; from ledger import Ledger; ledger = Ledger(sys.argv[1])\n"
-        "for n in range(10): ledger.add_user(f'{sys.argv[2]}-{n}', 'auditor')"
+        "import sys; from ledger import Ledger; print(flush=True); input()\n"
+        "ledger = Ledger(sys.argv[1])\n"
+        "for n in range(20): ledger.add_user(f'{sys.argv[2]}-{n}', 'auditor')"
     )
-    path = tmp_path / "shared.db"
-    writers = [subprocess.Popen([sys.executable, "-c", script, path, str(n)]) for n in range(6)]
-    assert [writer.wait() for writer in writers] == [0] * 6
-    connection = sqlite3.connect(path)
-    assert assert_chained(connection) == 60
-    connection.close()
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "bufsize": 0}
+    writers = [subprocess.Popen([sys.executable, "-c", script, db, n], **pipes) for n in "abcdef"]
+    for writer in writers:
+        writer.stdout.readline()
+    for writer in writers:  # all are loaded, and start at once
+        writer.stdin.write(b"\n")
+    assert [(w.communicate(), w.returncode)[1] for w in writers] == [0] * 6
+    with administrator(db) as sql, Ledger(db) as ledger:
+        assert assert_chained(sql) == 120
+        assert ledger.verify().findings == []
