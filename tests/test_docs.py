@@ -56,17 +56,28 @@ def test_each_tables_columns_are_documented(table):
     assert {column.name for column in table.columns} <= set(re.findall(r"\w+", row[0]))
 
 
-def test_the_walk_through_runs_as_written(cli, write, monkeypatch):
-    page = "docs/own-methodology.md"
-    first, second = examples(page, "toml")
-    write(first, "house.toml"), write(second, "house-2.toml")
+def followed(page, cli, monkeypatch):
+    """Runs a page's commands, and returns what the last one printed."""
     for line in "".join(examples(page, "sh")).splitlines():
         if line.startswith("export "):
             monkeypatch.setenv(*line.removeprefix("export ").split("="))
         else:
             printed = cli(*shlex.split(line)[1:])
             assert printed.status == 0, line
-    assert "SYNTHETIC-BONDS is pinned to house@2" in printed.out
+    return printed
+
+
+def test_the_auditors_steps_run_as_written(cli, monkeypatch):
+    printed = followed("docs/evidence.md", cli, monkeypatch).out
+    assert "Public keys: those given with --key." in printed
+    assert "entries of the checkpoint." in printed
+
+
+def test_the_walk_through_runs_as_written(cli, write, monkeypatch):
+    page = "docs/own-methodology.md"
+    first, second = examples(page, "toml")
+    write(first, "house.toml"), write(second, "house-2.toml")
+    assert "SYNTHETIC-BONDS is pinned to house@2" in followed(page, cli, monkeypatch).out
 
     write(first.replace("min_trades", "min_trade"), "house.toml")
     assert examples(page, "text")[0] in cli("methodology", "add", "house.toml").err
