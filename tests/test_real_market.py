@@ -140,11 +140,11 @@ def test_another_machine_replays_everything_and_has_nothing_to_add(built, real):
 
 def test_the_days_bundle_verifies_and_replays_where_there_is_no_ledger(built, real, tmp_path):
     made = real.export_bundle(tmp_path / "day.zip", DAY, DAY, "interprogress")
-    real.keys(tmp_path / "keys")
-    report = real.verify(key=tmp_path / "keys")
+    real.keys(tmp_path / "held")
+    report = real.verify(key=tmp_path / "held")
     assert (report.findings, report.root) == ([], made.root)
     absent = tmp_path / "absent.db"
-    checked = on_another_machine(absent, "verify", made.file, "--key", tmp_path / "keys")
+    checked = on_another_machine(absent, "verify", made.file, "--key", tmp_path / "held")
     assert (checked["ok"], checked["root"], absent.exists()) == (True, made.root, False)
     assert checked["replay"]["matched"] == 2831
 
