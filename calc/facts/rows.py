@@ -15,14 +15,19 @@ F = TypeVar("F")
 YES, NO = "yes", "no"
 
 parse_date: Callable[[str], dt.date] = lru_cache(maxsize=8192)(dt.date.fromisoformat)
-_PARSERS: dict[type, Callable[[str], Any]] = {dt.date: parse_date, bool: YES.__eq__}
 
 
 @cache
 def _parsers(fact_type: type) -> dict[str, Callable[[str], Any]]:
     """A row leaves out what is unknown, so an optional field that is present is never null."""
     types: Any = {f.name: (*get_args(f.type), f.type)[0] for f in attrs.fields(fact_type)}
-    return {name: _PARSERS.get(kind, kind) for name, kind in types.items()}
+    return {name: _parser(kind) for name, kind in types.items()}
+
+
+def _parser(kind: Any) -> Any:
+    if hasattr(kind, "fromisoformat"):  # a library that freezes time swaps the class of dates
+        return parse_date
+    return YES.__eq__ if kind is bool else kind
 
 
 def from_rows(rows: Iterable[Row], fact_type: type[F]) -> tuple[F, ...]:

@@ -27,7 +27,7 @@ from calc.knowledge.contracts import Contracts
 from calc.knowledge.holdings import Holdings
 from calc.knowledge.merging import Known, merge, needs_no_merging
 from calc.knowledge.names import Names
-from calc.knowledge.recorded import ByPosition, NothingRecorded, Recorded
+from calc.knowledge.recorded import ByPosition, NothingRecorded, Recorded, missed
 from calc.knowledge.series import Series
 from calc.knowledge.statements import Nearest, Statement, Statements, nearest_day
 
@@ -221,10 +221,14 @@ class Knowledge:
 
     def _of_records(self, kind: str, security: str, scope: str) -> list[Known]:
         first, last, methodology, portfolio = scope.split("/", 3)
+        span = date.fromisoformat(first), min(date.fromisoformat(last), self.on)
         if (asked := (kind, methodology, first, last)) not in self._earlier:
-            span = date.fromisoformat(first), min(date.fromisoformat(last), self.on)
             self._earlier[asked] = self._recorded.rows(kind, methodology, *span)
-        return self._earlier[asked].get((portfolio, security), [])
+        found = self._earlier[asked].get((portfolio, security), [])
+        for day in missed(kind, found, self._recorded.disposed(methodology, *span)):
+            if any(row["date"] <= str(day) for row, _ in self._movements(security, portfolio)):
+                self._recorded.refuse(day)
+        return found
 
     @cached_property
     def _judgements_about(self) -> dict[str, list[tuple[int, Judgement]]]:

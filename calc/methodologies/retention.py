@@ -2,6 +2,8 @@
 
 from datetime import date
 
+USUAL_YEARS = 5  # for an import in a ledger that has used no methodology
+
 
 def kept_until(since: date, years: int) -> date:
     """The last day of keeping. From 29 February it is 1 March, so that no period comes short."""

@@ -11,7 +11,7 @@ from attrs import frozen
 from sqlalchemy import Connection
 
 from calc.facts import kinds
-from calc.methodologies.retention import kept_until
+from calc.methodologies.retention import USUAL_YEARS, kept_until
 from calc.records import RECORD_KINDS
 from ledger.services import holds
 from ledger.services.context import Context
@@ -22,11 +22,11 @@ from ledger.store.database import batches
 from ledger.store.scratch import Scratch, scratch
 
 KEPT, HELD, DUE, IN_FORCE = "kept", "held", "due", "in_force"
-_UNUSED_YEARS = 5  # for an import in a ledger that has used no methodology
+_HOLD_UNTIL_CHANGED = (kinds.POSITION, kinds.COLLATERAL, kinds.RATE, kinds.LISTING)
 _MARKET_DATA = {
     name
     for name, kind in kinds.FACT_KINDS.items()
-    if kind.filed != kinds.TIMELESS and kind not in (kinds.POSITION, kinds.COLLATERAL)
+    if kind.filed != kinds.TIMELESS and kind not in _HOLD_UNTIL_CHANGED
 }
 
 
@@ -204,9 +204,7 @@ class _Surveyor:
         """Any hold keeps them all, since nobody can tell which of them a dispute will call for."""
         retracted = facts.imports(self._connection)
         entries = log.read(self._connection, retracted)
-        years = max(
-            (m.retention_years for m in self._methodologies.values()), default=_UNUSED_YEARS
-        )
+        years = max((m.retention_years for m in self._methodologies.values()), default=USUAL_YEARS)
         terms = {
             seq: self._imports[seq].with_(
                 Term(kept_until(entry.day, years), frozenset(self._holds))

@@ -11,10 +11,11 @@ from calc.blocks import Block, Source
 from calc.canonical import Document, canonical_text_json, digest_of
 from calc.methodologies.methodology import Methodology
 from calc.records import CALIBRATION, MONITORING, VALUATION, Calculated
+from ledger.errors import LedgerError
 from ledger.services.calculating import Result
 from ledger.services.context import Context
 from ledger.services.methodologies import record_on_first_use
-from ledger.store import judgements, log, valuations
+from ledger.store import disposed, judgements, log, valuations
 from ledger.store.chains import Link, subject_of
 from ledger.store.contents import BLOCKS
 
@@ -72,10 +73,29 @@ def seal(
         links = (link for chain in chains for link in chain.values())
         if learned and any((link.voided_seq or link.seq) > learned for link in links):
             raise Overtaken
+        if disposed.records(connection, on, on):
+            _refuse_to_start_again(on, batches, chains, disposed.days(connection))
         return [
             _seal(connection, context.actor.name, index, batch, chain, {"as_of": as_of, **envelope})
             for batch, chain in zip(batches, chains, strict=True)
         ]
+
+
+def _refuse_to_start_again(
+    on: date,
+    batches: Sequence[Batch],
+    chains: Sequence[Collection[tuple[str, str]]],
+    gone: Collection[tuple[date, str]],
+) -> None:
+    """A second version 1 would pass for the record that was made at the time."""
+    for batch, chain in zip(batches, chains, strict=True):
+        subjects = (subject_of(each.calculated.record) for each in batch.results)
+        if (on, batch.methodology.name) in gone and any(each not in chain for each in subjects):
+            message = (
+                f"Records of {on} under {batch.methodology.name} were disposed of, and are not "
+                "made again. `fairledger compare` calculates a date without recording it."
+            )
+            raise LedgerError("DISPOSED", message)
 
 
 def _seal(

@@ -1,8 +1,8 @@
 """What the store asks of a database."""
 
-from typing import Protocol
+from typing import Any, Protocol
 
-from sqlalchemy import Connection, Engine
+from sqlalchemy import ColumnElement, Connection, Engine
 
 from ledger.errors import LedgerError
 
@@ -37,5 +37,8 @@ class Backend(Protocol):
 
     def install_guards(self, connection: Connection) -> None: ...
 
+    def date_as_stored(self, name: str) -> ColumnElement[Any]:
+        """A column as ISO text, by no conversion that could hide a change or fail on one."""
+
     def faults(self, connection: Connection) -> list[str]:
-        """What the database's own check of its files finds."""
+        """Damage to its files, and settings of its own by which a table would behave otherwise."""

@@ -2,8 +2,18 @@
 
 from typing import Any
 
-from sqlalchemy import Connection, create_engine, event, make_url
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    String,
+    cast,
+    column,
+    create_engine,
+    event,
+    make_url,
+)
 from sqlalchemy.exc import ArgumentError
+from sqlmodel import SQLModel
 
 from ledger.errors import LedgerError
 from ledger.store.backend import LOCK_WAIT_SECONDS, WRITING
@@ -19,6 +29,14 @@ _TRIGGERS = """
         AND tgqual IS NULL AND cardinality(tgattr::int2[]) = 0 AND proconfig IS NULL
     FROM pg_trigger JOIN pg_class c ON c.oid = tgrelid JOIN pg_proc p ON p.oid = tgfoid
     WHERE NOT tgisinternal AND pg_table_is_visible(c.oid)
+"""
+_SETTINGS = """
+    SELECT relname, what FROM pg_class c, LATERAL (VALUES
+        ('is unlogged, so a crash would empty it', relpersistence != 'p'),
+        ('hides rows by row security', relrowsecurity),
+        ('has a rule', EXISTS (SELECT FROM pg_rewrite WHERE ev_class = c.oid)),
+        ('has child tables', EXISTS (SELECT FROM pg_inherits WHERE inhparent = c.oid))
+    ) AS setting (what, holds) WHERE holds AND pg_table_is_visible(c.oid) ORDER BY 1, 2
 """
 
 
@@ -89,9 +107,13 @@ class PostgreSQL:
                 f"FOR EACH {each} EXECUTE FUNCTION {guard.name}()"
             )
 
+    def date_as_stored(self, name: str) -> ColumnElement[Any]:
+        return cast(column(name), String)
+
     def faults(self, connection: Connection) -> list[str]:
-        """Its own check, pg_amcheck, is the administrator's to run."""
-        return []
+        """The check of its files, pg_amcheck, is the administrator's to run."""
+        found = connection.exec_driver_sql(_SETTINGS)
+        return [f"{name} {what}." for name, what in found if name in SQLModel.metadata.tables]
 
 
 def _body(guard: Guard) -> str:

@@ -29,11 +29,14 @@ def copy(table: Table, source: Connection, target: Connection) -> None:
 
 
 def restore_structure(connection: Connection, backend: Backend) -> None:
-    """Put back the triggers, and any index or projection that was dropped."""
+    """Put back the triggers, indexes and any projection that was dropped. `rebuild` fills them."""
     for table in TABLES:
         table.create(connection, checkfirst=True)
+        if table in PROJECTIONS:
+            connection.execute(delete(table))  # or a false row could keep a unique index out
         for index in table.indexes:
-            index.create(connection, checkfirst=True)
+            index.drop(connection, checkfirst=True)
+            index.create(connection)
     backend.remove_guards(connection)
     backend.install_guards(connection)
 

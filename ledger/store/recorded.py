@@ -2,6 +2,8 @@
 
 import datetime as dt
 from collections import defaultdict
+from functools import cached_property
+from typing import NoReturn
 
 from sqlalchemy import ColumnElement, Connection, and_, case, func, select
 
@@ -9,7 +11,8 @@ from calc.facts.rows import to_row
 from calc.knowledge.merging import Known
 from calc.knowledge.recorded import ByPosition
 from calc.monitoring import failures
-from ledger.store import log, pins, records
+from ledger.errors import LedgerError
+from ledger.store import disposed, log, pins, records
 from ledger.store.chains import is_current
 from ledger.store.valuations import VALUATION
 
@@ -50,6 +53,21 @@ class StoredRecords:
             row |= {"date": str(on), "digest": digest.hex()}
             found[portfolio, security].append(Known(row, ((seq, 0, 0),)))
         return found
+
+    def disposed(self, methodology: str, first: dt.date, last: dt.date) -> list[dt.date]:
+        used = (day for day, name in self._disposed if self._pinned or name == methodology)
+        return [day for day in used if first <= day <= last]
+
+    def refuse(self, day: dt.date) -> NoReturn:
+        message = (
+            f"This rests on records of {day}, which were disposed of. Without them it would come "
+            "out wrong, so nothing was recorded. What is already recorded still replays."
+        )
+        raise LedgerError("DISPOSED", message)
+
+    @cached_property
+    def _disposed(self) -> list[tuple[dt.date, str]]:
+        return sorted(disposed.days(self._connection))
 
     def _name(self, methodology: str) -> ColumnElement[str] | str:
         """Before a portfolio's first pin, that pin serves."""

@@ -1,11 +1,13 @@
 """All that is particular to SQLite."""
 
+import re
 import sqlite3
 import time
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import URL, Connection, create_engine, event
+from sqlalchemy import URL, ColumnElement, Connection, column, create_engine, event
+from sqlmodel import SQLModel
 
 from ledger.errors import LedgerError
 from ledger.store.backend import LOCK_WAIT_SECONDS, WRITING
@@ -20,6 +22,8 @@ _GUARDS = (
         for table, key in (("payload", "seq"), ("block", "digest"), ("source_file", "digest"))
     ),
 )
+_DEFINITIONS = "SELECT name, lower(tbl_name), sql FROM sqlite_master WHERE type != 'trigger'"
+_FOREIGN_CLAUSE = re.compile(r"\b(AS|CHECK|COLLATE|CONFLICT|REFERENCES)\b", re.IGNORECASE)
 
 
 class SQLite:
@@ -67,7 +71,7 @@ class SQLite:
         return {guard.name: _definition(guard) for guard in _GUARDS}
 
     def triggers(self, connection: Connection) -> dict[str, tuple[str, object]]:
-        query = "SELECT name, tbl_name, sql FROM sqlite_master WHERE type = 'trigger'"
+        query = "SELECT name, lower(tbl_name), sql FROM sqlite_master WHERE type = 'trigger'"
         return {name: (table, sql) for name, table, sql in connection.exec_driver_sql(query)}
 
     def remove_guards(self, connection: Connection) -> None:
@@ -78,9 +82,17 @@ class SQLite:
         for guard in _GUARDS:
             connection.exec_driver_sql(_definition(guard))
 
+    def date_as_stored(self, name: str) -> ColumnElement[Any]:
+        return column(name)
+
     def faults(self, connection: Connection) -> list[str]:
         found = connection.exec_driver_sql("PRAGMA integrity_check(20)").scalars()
-        return [each for each in found if each != "ok"]
+        said = [f"Its own check says: {each}." for each in found if each != "ok"]
+        return said + [
+            f"{name} has a clause that changes how rows are compared or stored."
+            for name, table, sql in connection.exec_driver_sql(_DEFINITIONS)
+            if table in SQLModel.metadata.tables and _FOREIGN_CLAUSE.search(sql or "")
+        ]
 
 
 def _definition(guard: Guard) -> str:

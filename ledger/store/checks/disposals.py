@@ -8,7 +8,7 @@ import datetime as dt
 import orjson
 from sqlalchemy import Connection
 
-from calc.methodologies.retention import kept_until
+from calc.methodologies.retention import USUAL_YEARS, kept_until
 from ledger.store import log
 from ledger.store.checks.tally import Tally
 from ledger.store.contents import BLOCKS
@@ -19,7 +19,7 @@ _CLOCKS_MAY_DIFFER = dt.timedelta(1)
 class DisposalCheck:
     def __init__(self, connection: Connection, tally: Tally) -> None:
         self._connection, self._tally = connection, tally
-        self._years: dict[str, int] = {}
+        self._periods: dict[str, tuple[int, int]] = {}  # by methodology: its years, and its entry
         self._proposers: dict[int, str] = {}
         self._unclosed: dict[int, int] = {}  # by proposal, its first list
 
@@ -28,7 +28,7 @@ class DisposalCheck:
         if entry.kind == "methodology":
             for body in BLOCKS.get(self._connection, [payload["digest"]]).values():
                 years = int(orjson.loads(body)["retention_years"])
-                self._years.setdefault(f"{payload['name']}@{payload['version']}", years)
+                self._periods.setdefault("{name}@{version}".format(**payload), (years, entry.seq))
         elif entry.kind == "disposal_proposal":
             self._proposers[entry.seq] = entry.actor
         elif entry.kind == "disposal":
@@ -48,10 +48,11 @@ class DisposalCheck:
             self._tally.add("entry", entry.seq, "It is a disposal that no second person proposed.")
         if entry.day > dt.datetime.now(dt.UTC).date() + _CLOCKS_MAY_DIFFER:
             self._tally.add("entry", entry.seq, "It is a disposal dated in the future.")
-        shortest = min(self._years.values(), default=1)
-        years = self._years.get(entry.payload["methodology"], shortest)
+        longest = max((years for years, _ in self._periods.values()), default=USUAL_YEARS)
+        claimed, logged = self._periods.get(entry.payload["methodology"], (longest, 0))
         for row in log.stored(self._connection, entry.payload["entries"]):
-            until = kept_until(log.day_of(row.time), years)
+            could_be_its_own = logged < row.seq and row.kind != "import"
+            until = kept_until(log.day_of(row.time), claimed if could_be_its_own else longest)
             if row.kind not in log.DISPOSABLE or row.seq > entry.seq:
                 self._tally.add("payload", row.seq, f"Entry {entry.seq} may not dispose of it.")
             elif entry.day <= until:

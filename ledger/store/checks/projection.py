@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from operator import itemgetter
 from typing import Any
 
-from sqlalchemy import Connection, Date, String, Table, cast, column, func, select
+from sqlalchemy import Connection, Date, Table, column, func, select
 
 from calc.canonical import Document
+from ledger.store.backend import Backend
 from ledger.store.checks.tally import Tally, shown
 from ledger.store.contents import unpack
 from ledger.store.database import batches
@@ -17,13 +18,18 @@ from ledger.store.scratch import Scratch, Shelf
 class ProjectionCheck:
     """Values are read as they are stored, since a conversion could hide a change or fail on it."""
 
-    def __init__(self, table: Table, room: Scratch, tally: Tally, ends: Shelf) -> None:
+    def __init__(
+        self, table: Table, backend: Backend, room: Scratch, tally: Tally, ends: Shelf
+    ) -> None:
         self._table, self._room, self._tally, self._ends = table, room, tally, ends
         self._keys = table.primary_key.columns.keys()
         self._names = [c.name for c in table.c if c.name not in ENDS]
         self._ended = [name for name in ENDS if name in table.c]
         self._dates = [c.name for c in table.c if isinstance(c.type, Date)]
-        raw = (self._raw(name) for name in self._names + self._ended)
+        raw = (
+            backend.date_as_stored(n) if n in self._dates else column(n)
+            for n in self._names + self._ended
+        )
         self._query = select(*raw).select_from(table)
         self._key_of_stored = itemgetter(*map(self._names.index, self._keys))
         self._implied, self._found = room.shelf(), 0
@@ -77,9 +83,6 @@ class ProjectionCheck:
             elif value != row[name]:
                 problem = f"{name} is {shown(value)}, and the log gives {shown(row[name])}."
                 self._tally.add(self._table.name, key, problem)
-
-    def _raw(self, name: str) -> Any:
-        return cast(column(name), String) if name in self._dates else column(name)
 
 
 def end_key(end: End) -> str:

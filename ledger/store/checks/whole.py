@@ -71,7 +71,8 @@ class _Pass:
         self._absent, self._disposed = room.shelf(), room.shelf()
         self._ends_logged, self._ends_stored = room.shelf(), room.shelf()
         self._projections = {
-            each: ProjectionCheck(each, room, tally, self._ends_stored) for each in projections
+            each: ProjectionCheck(each, backend, room, tally, self._ends_stored)
+            for each in projections
         }
 
     def run(self, sizes: Collection[int], watch: Callable[[Pages], Pages]) -> Checked:

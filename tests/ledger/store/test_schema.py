@@ -74,10 +74,7 @@ def next_release(tmp_path, monkeypatch):
             "from alembic import op",
             "revision, down_revision = 'next', " + repr(schema.REVISIONS[-1]),
             "def upgrade():",
-            "    op.execute('CREATE TABLE moved AS SELECT * FROM source_file')",
-            "    op.execute('DROP TABLE source_file')",
-            "    op.execute('ALTER TABLE moved RENAME TO source_file')",
-            "    op.execute('CREATE UNIQUE INDEX by_digest ON source_file (digest)')",
+            "    with op.batch_alter_table('source_file', recreate='always'): pass",
             *more,
         ]
         (scripts / "versions/next.py").write_text("\n".join(lines))

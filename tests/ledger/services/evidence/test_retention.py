@@ -137,19 +137,54 @@ def test_the_period_runs_from_the_calculation_or_from_an_inputs_last_use(
         assert [str(each.until) for each in ledger.retention().imports] == ["2031-06-01"]
 
 
-def test_a_block_that_a_kept_record_cites_stays_and_one_that_went_can_come_back(
+def test_a_block_that_a_kept_record_cites_stays_and_a_day_that_went_is_not_recorded_again(
     ledger, old, dispose
 ):
     with freeze_time("2026-06-01"):
         ledger.value(NEXT, "interprogress")
     with freeze_time(DAY_AFTER):
-        digests = [each.digest for each in ledger.valuations(date=DAY)]
         assert refusal(dispose) == "TOO_EARLY"
         assert dispose(last=DAY, imports=True).blocks > 0
         assert (ledger.replay().matched, ledger.verify().findings) == (3, [])
         assert ledger.catch_up("interprogress", first=DAY, last=DAY).days == []
-        assert [each.digest for each in ledger.value(DAY, "interprogress").valuations] == digests
+        assert refusal(ledger.value, DAY, "interprogress") == "DISPOSED"
+        assert ledger.value(DAY, "garant-invest").recorded == 3  # some from blocks that had gone
         assert (ledger.replay().matched, ledger.verify().findings) == (6, [])
+
+
+def test_what_would_have_read_a_disposed_record_is_refused_and_never_comes_out_otherwise(
+    ledger, signed_in, tmp_path
+):
+    june = "2025-06-01", "2025-06-30", "baltinvest"
+    with freeze_time("2025-07-01"):
+        ledger.demo()
+    author, approver = signed_in("author", "valuer"), signed_in("approver", "approver")
+    with freeze_time("2031-01-01"):
+        before = ledger.valuations(date=june[1])
+        approver.approve_disposal(author.propose_disposal("Old.", last="2025-05-31").id)
+        # May's monitoring adjusts June's values, and May's values open June's books.
+        assert refusal(ledger.value, *june[1:]) == refusal(ledger.journal, *june) == "DISPOSED"
+        assert ledger.value(june[1], "interprogress").recorded == 0
+        assert ledger.valuations(date=june[1]) == before
+
+
+def test_a_kept_journal_keeps_what_the_next_one_needs(ledger, old, dispose):
+    with freeze_time(CALCULATED):
+        ledger.value(NEXT, "interprogress")
+        ledger.value("2024-02-19", "interprogress")
+    with freeze_time("2026-06-01"):
+        ledger.value("2024-02-20", "interprogress")
+        lines = ledger.journal("2024-02-20", "2024-02-20", "interprogress").lines
+    with freeze_time(DAY_AFTER):
+        assert dispose(only_due=True).records > 0
+        assert ledger.journal("2024-02-20", "2024-02-20", "interprogress").lines == lines
+
+
+def test_a_key_rate_holds_until_it_is_changed_and_so_its_import_stays(ledger, write):
+    with freeze_time(CALCULATED):
+        ledger.import_files(write("date,series,rate\n2023-12-18,KEY_RATE,16"))
+    with freeze_time(DAY_AFTER):
+        assert [each.status for each in ledger.retention().imports] == ["in_force"]
 
 
 def test_versions_stay_together_and_so_does_what_a_later_record_read(ledger, old, write):

@@ -118,12 +118,19 @@ def test_a_well_formed_block_that_nothing_cites_is_found(full, db):
     ]
 
 
-def test_values_of_the_wrong_type_are_findings_and_no_crash(template, tmp_path, cli):
+def test_values_of_the_wrong_type_are_findings_and_no_crash(template, tmp_path, cli, store):
+    if store != "sqlite":
+        pytest.skip("Only SQLite lets a column take a value of any type")
     changes = {
         "entry": ["hash = 'text'", "actor = x'ff'", "actor = CAST(x'ff' AS TEXT)", "time = 1"],
         "payload": ["body = 5", "body = body || 'more'"],
         "block": ["body = 'text'", "digest = 'text'"],
-        "valuation": ["date = 'soon'", "level = 'one'", "portfolio = CAST(x'ff' AS TEXT)"],
+        "valuation": [
+            "date = 'soon'",
+            "date = CAST(date AS BLOB)",
+            "level = 'one'",
+            "portfolio = CAST(x'ff' AS TEXT)",
+        ],
         "record": ["failed = 2"],
         "fact": ["body = 1"],
         "alembic_version": ["version_num = '0000'"],
@@ -161,6 +168,54 @@ def test_changes_to_the_structure_are_found_and_rebuilding_mends_them(full, sql,
     assert (full.valuations(), full.judgements(), full.pins(), full.findings()) == before
     assert full.value("2024-02-15").recorded == 0
     assert sql.execute("SELECT kind FROM entry ORDER BY seq DESC").fetchone() == ("rebuild",)
+
+
+CHAIN = "valuation_chain ON valuation (date, methodology, portfolio, instrument, version)"
+ALTERED = {
+    "both": [
+        ("DROP INDEX valuation_chain", f"CREATE INDEX {CHAIN}"),
+        ("DROP INDEX valuation_chain", f"CREATE UNIQUE INDEX {CHAIN} WHERE level = 1"),
+        ("CREATE UNIQUE INDEX one_each ON valuation (seq, portfolio)",),
+    ],
+    "sqlite": [
+        ("DROP INDEX valuation_chain", f"CREATE UNIQUE INDEX {CHAIN[:-1]} COLLATE NOCASE)"),
+        ("CREATE TRIGGER quiet BEFORE INSERT ON VALUATION BEGIN SELECT RAISE(IGNORE); END",),
+    ],
+    "postgresql": [
+        ("ALTER TABLE valuation DROP CONSTRAINT valuation_pkey",),
+        ("ALTER TABLE valuation ALTER fair_value TYPE varchar(30)",),
+        ("ALTER TABLE valuation SET UNLOGGED",),
+        ("ALTER TABLE valuation ENABLE ROW LEVEL SECURITY",),
+        ("CREATE RULE quiet AS ON INSERT TO valuation DO INSTEAD NOTHING",),
+    ],
+}
+
+
+def test_a_table_that_would_behave_otherwise_is_found(full, store, request, tmp_path):
+    for n, statements in enumerate(ALTERED["both"] + ALTERED[store]):
+        there = tmp_path / f"{n}.db"
+        if store != "sqlite":
+            there = request.getfixturevalue("postgres").new_database()
+        assert full.copy(there).verification.ok
+        with administrator(there) as sql:
+            for statement in statements:
+                sql.execute(statement)
+        with Ledger(there) as altered:
+            assert "valuation" in " ".join(map(str, altered.verify().findings)), statements
+            if statements[0].startswith("DROP INDEX"):
+                assert altered.rebuild("An index was altered.").ok
+
+
+def test_a_disposal_cannot_borrow_the_period_of_a_later_methodology(ledger, valued, db, write):
+    text = 'name = "short"\nversion = 1\nextends = "interprogress@1"\nretention_years = 1'
+    ledger.add_methodology(write(text, "short.toml"))
+    with freeze_time(dt.datetime.now(dt.UTC) + dt.timedelta(400)):
+        with closing(Database(db)) as database, database.writing() as connection:
+            (proposal,) = log.append(connection, "disposal_proposal", "one", [{}])
+            chosen = {disposed.Group(dt.date(2024, 2, 15), "short@1"): [int(valued["BOND"])]}
+            disposed.dispose(connection, "two", proposal.seq, chosen, None)
+        (finding,) = ledger.verify().findings
+    assert "was to be kept until" in finding.problem
 
 
 def test_damaged_evidence_is_never_rebuilt_over(full, sql, head):
