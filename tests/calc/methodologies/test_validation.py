@@ -73,7 +73,7 @@ def faults(changes, head=HEAD):
         ("engine = 2", "engine", "another release"),
         ('wording = "standard@2"', "wording", "'standard@1'?"),
         ('publication.date = "June"', "publication.date", "2024-02-15"),
-        ("retention = 5", "retention", "'retention_years'?"),
+        ("retention_year = 5", "retention_year", "'retention_years'?"),
     ],
 )
 def test_a_fault_has_its_place_its_line_and_advice(changes, place, advice):
