@@ -9,6 +9,7 @@ from cryptography.hazmat.primitives.serialization import load_pem_private_key
 
 from ledger import Ledger, verify_bundle
 from tests import outside_verifier as outside
+from tests.ledger.services.evidence.test_bundles import members_of, repacked
 from tests.outside_verifier import RejectedError, canonical, lines, sha
 
 DAY = "2025-06-30"
@@ -37,8 +38,7 @@ class Bank:
         self.current = self.keys.removeprefix(self.retired)
 
     def members(self, name):
-        with zipfile.ZipFile(self.folder / name) as archive:
-            return {member: archive.read(member) for member in archive.namelist()}
+        return members_of(self.folder / name)
 
     def sign(self, text, public_key):
         (((name, key_id), public),) = outside.read_keys(public_key).items()
@@ -62,13 +62,6 @@ def bank(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("FAIRLEDGER_KEYS", str(folder / "keys"))
         return Bank(folder)
-
-
-def pack(members, path):
-    with zipfile.ZipFile(path, "w") as archive:
-        for name, content in members.items():
-            archive.writestr(name, content)
-    return path
 
 
 def replace(members, name, old, new):
@@ -99,7 +92,7 @@ def test_a_bundle_without_files_is_accepted(bank):
 
 
 def test_both_accept_a_bundle_that_was_only_sealed_again(bank, tmp_path):
-    path = pack(bank.seal(bank.members("one.zip")), tmp_path / "same.zip")
+    path = repacked(tmp_path / "one.zip", bank.seal(bank.members("one.zip")), zipfile.ZIP_STORED)
     assert outside.verify_bundle(path, bank.keys)
     assert verify_bundle(path, key=bank.folder / "held").ok
 
@@ -135,7 +128,8 @@ ALTERATIONS = {
 
 @pytest.mark.parametrize("finding", ALTERATIONS)
 def test_both_reject_an_altered_bundle(bank, tmp_path, finding):
-    path = pack(ALTERATIONS[finding](bank, bank.members("one.zip")), tmp_path / "altered.zip")
+    altered = ALTERATIONS[finding](bank, bank.members("one.zip"))
+    path = repacked(tmp_path / "one.zip", altered, zipfile.ZIP_STORED)
     with pytest.raises(RejectedError, match=finding):
         outside.verify_bundle(path, bank.keys)
     assert not verify_bundle(path, key=bank.folder / "held").ok

@@ -59,7 +59,7 @@ class Knowledge:
         self._settled = {} if settled is None else settled
         self._bank_holdings: dict[str, dict[str, list[Known]]] = {}
         self._recorded = recorded or NothingRecorded()
-        self._earlier: dict[tuple[str, ...], ByPosition] = {}
+        self._earlier: dict[tuple[str, ...], tuple[ByPosition, Sequence[date]]] = {}
         self.book = Holdings(statements, lambda name: self.names.security(name))
         self._months: dict[str, list[str]] = {}
         series = Series(statements, self._merged, self._day)
@@ -221,13 +221,20 @@ class Knowledge:
 
     def _of_records(self, kind: str, security: str, scope: str) -> list[Known]:
         first, last, methodology, portfolio = scope.split("/", 3)
-        span = date.fromisoformat(first), min(date.fromisoformat(last), self.on)
         if (asked := (kind, methodology, first, last)) not in self._earlier:
-            self._earlier[asked] = self._recorded.rows(kind, methodology, *span)
-        found = self._earlier[asked].get((portfolio, security), [])
-        for day in missed(kind, found, self._recorded.disposed(methodology, *span)):
-            if any(row["date"] <= str(day) for row, _ in self._movements(security, portfolio)):
-                self._recorded.refuse(day)
+            span = date.fromisoformat(first), min(date.fromisoformat(last), self.on)
+            self._earlier[asked] = (
+                self._recorded.rows(kind, methodology, *span),
+                self._recorded.disposed(methodology, *span),
+            )
+        rows, disposed = self._earlier[asked]
+        found = rows.get((portfolio, security), [])
+        if disposed and (days := missed(kind, found, disposed)):
+            moved = (row["date"] for row, _ in self._movements(security, portfolio))
+            held_since = date.fromisoformat(min(moved, default=str(date.max)))
+            for day in days:
+                if day >= held_since:
+                    self._recorded.refuse(day)
         return found
 
     @cached_property

@@ -73,8 +73,7 @@ def seal(
         links = (link for chain in chains for link in chain.values())
         if learned and any((link.voided_seq or link.seq) > learned for link in links):
             raise Overtaken
-        if disposed.records(connection, on, on):
-            _refuse_to_start_again(on, batches, chains, disposed.days(connection))
+        _refuse_to_start_again(on, batches, chains, disposed.days(connection, on, on))
         return [
             _seal(connection, context.actor.name, index, batch, chain, {"as_of": as_of, **envelope})
             for batch, chain in zip(batches, chains, strict=True)

@@ -83,7 +83,9 @@ def records(connection: Connection, first: dt.date, last: dt.date) -> int:
     return connection.scalars(select(func.count()).where(_D.date.between(first, last))).one()
 
 
-def days(connection: Connection) -> set[tuple[dt.date, str]]:
+def days(
+    connection: Connection, first: dt.date = dt.date.min, last: dt.date = dt.date.max
+) -> set[tuple[dt.date, str]]:
     """Each date, with a methodology's name, of which some record was disposed of."""
-    query = select(_D.date, _D.methodology).where(_D.date.is_not(None)).distinct()
+    query = select(_D.date, _D.methodology).where(_D.date.between(first, last)).distinct()
     return {(on, used.partition("@")[0]) for on, used in connection.execute(query)}

@@ -2,7 +2,6 @@
 
 import datetime as dt
 from collections import defaultdict
-from functools import cached_property
 from typing import NoReturn
 
 from sqlalchemy import ColumnElement, Connection, and_, case, func, select
@@ -55,8 +54,8 @@ class StoredRecords:
         return found
 
     def disposed(self, methodology: str, first: dt.date, last: dt.date) -> list[dt.date]:
-        used = (day for day, name in self._disposed if self._pinned or name == methodology)
-        return [day for day in used if first <= day <= last]
+        gone = disposed.days(self._connection, first, last)
+        return sorted({day for day, name in gone if self._pinned or name == methodology})
 
     def refuse(self, day: dt.date) -> NoReturn:
         message = (
@@ -64,10 +63,6 @@ class StoredRecords:
             "out wrong, so nothing was recorded. What is already recorded still replays."
         )
         raise LedgerError("DISPOSED", message)
-
-    @cached_property
-    def _disposed(self) -> list[tuple[dt.date, str]]:
-        return sorted(disposed.days(self._connection))
 
     def _name(self, methodology: str) -> ColumnElement[str] | str:
         """Before a portfolio's first pin, that pin serves."""
