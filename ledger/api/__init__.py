@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Self
 
 from calc.methodologies.methodology import Language
+from ledger.api.access import Access
 from ledger.api.arguments import Day, Id, as_day, as_day_or_none, as_filter, as_language, as_place
 from ledger.api.evidence import Evidence
 from ledger.api.keeping import Keeping
@@ -45,7 +46,7 @@ from ledger.services.methodologies import Added
 from ledger.services.views import Valuation
 
 
-class Ledger(Evidence, Keeping):
+class Ledger(Access, Evidence, Keeping):
     """A ledger, created and migrated when first opened. Refusals raise `LedgerError`.
 
     `db` is a file or a PostgreSQL URL. It defaults to `FAIRLEDGER_DB`, then to `fairledger.db`.
@@ -392,9 +393,6 @@ class Ledger(Evidence, Keeping):
 
     def settings(self) -> list[settings.Setting]:
         return settings.list_settings(self._context)
-
-    def add_user(self, name: str, role: str) -> users.NewUser:
-        return users.add_user(self._context, name, role)
 
     def demo(self) -> demo.DemoReport:
         """Fill an empty ledger with a synthetic market, value it, and replay it."""

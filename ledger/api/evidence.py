@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ledger.api.arguments import Day, Id, as_day, as_filter
-from ledger.services import bundling, signing, verifying
+from ledger.services import bundling, proving, signing, verifying
 from ledger.services.context import Context
 
 File = str | Path
@@ -16,9 +16,9 @@ class Evidence:
         """Sign the log as it stands. The first use makes the key."""
         return signing.checkpoint(self._context, out)
 
-    def proof(self, entry_id: Id | None = None, *, since: File | None = None) -> signing.Proof:
+    def proof(self, entry_id: Id | None = None, *, since: File | None = None) -> proving.Proof:
         """A new checkpoint, with proof that it includes an entry or extends an earlier one."""
-        return signing.prove(self._context, entry_id, since)
+        return proving.prove(self._context, entry_id, since)
 
     def keys(self, out: File | None = None) -> list[signing.Key]:
         """The public keys, oldest first. `out` gets them as `verify` reads them."""

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ledger.cli import (
+    access_commands,
     accounting_commands,
     comparisons,
     evidence_commands,
@@ -170,7 +171,10 @@ def compare(call: Invocation, on: date, both: tuple[str, ...], **options: Any) -
 
 fairledger.add_command(methodology_commands.methodology)
 fairledger.add_command(judgement_commands.judgement)
-for _module in (monitoring_commands, accounting_commands, evidence_commands, retention_commands):
+for _module in (
+    *(monitoring_commands, accounting_commands, evidence_commands),
+    *(retention_commands, access_commands),
+):
     for _command in _module.COMMANDS:
         fairledger.add_command(_command)
 
@@ -202,31 +206,3 @@ def own_rating(call: Invocation, rating: str, agency: str, first: date) -> None:
 def list_settings(call: Invocation) -> None:
     """List the settings, with who made them."""
     call.print(call.ledger.settings(), summaries.settings)
-
-
-@fairledger.group()
-def user() -> None:
-    """Manage users."""
-
-
-@user.command("add")
-@click.argument("name")
-@click.option("--role", required=True, help="auditor, valuer, approver or admin.")
-@shared_options
-def add_user(call: Invocation, name: str, role: str) -> None:
-    """Add a user, and print the token, once."""
-    call.print(call.ledger.add_user(name, role), summaries.new_user)
-
-
-@fairledger.command()
-@click.option("--host", default="127.0.0.1", show_default=True)
-@click.option("--port", type=click.IntRange(0, 65535), default=8000, show_default=True)
-@shared_options
-def serve(call: Invocation, host: str, port: int) -> None:
-    """Serve the GraphQL API."""
-    from ledger.cli import server
-
-    location = call.ledger.location
-    with server.listen(host, port) as listener:
-        call.print({"url": server.url(listener)}, lambda at: [f"Serving {location} at {at['url']}"])
-        server.serve(listener, call.db)

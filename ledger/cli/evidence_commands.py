@@ -14,7 +14,8 @@ from ledger.errors import LedgerError
 
 if TYPE_CHECKING:
     from ledger.services.bundling import Bundle
-    from ledger.services.signing import Checkpoint, Key, Proof
+    from ledger.services.proving import Proof
+    from ledger.services.signing import Checkpoint, Key
     from ledger.services.verifying import Copy, Verification
 
 

@@ -1,14 +1,17 @@
 """Starting the HTTP server."""
 
-import copy
 import gc
 import os
+import signal
 import socket
+from collections.abc import Sequence
 from contextlib import suppress
 
 import uvicorn
 
 from ledger.errors import LedgerError
+
+_GRACE_SECONDS = 30
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -22,15 +25,31 @@ def listen(host: str, port: int) -> socket.socket:
 
 def url(listener: socket.socket) -> str:
     host, port = listener.getsockname()[:2]
-    return f"http://[{host}]:{port}/graphql" if ":" in host else f"http://{host}:{port}/graphql"
+    return f"http://[{host}]:{port}/" if ":" in host else f"http://{host}:{port}/"
 
 
-def serve(listener: socket.socket, db: str | None) -> None:
-    if db is not None:
-        os.environ["FAIRLEDGER_DB"] = db
+def load(
+    db: str | None, origins: Sequence[str], issuer: str | None, audience: str | None
+) -> uvicorn.Config:
+    """The application reads its settings from the environment, and refuses bad ones now."""
+    settings = {"DB": db, "ALLOW_ORIGINS": " ".join(origins)}
+    settings |= {"OIDC_ISSUER": issuer, "OIDC_AUDIENCE": audience}
+    os.environ.update({f"FAIRLEDGER_{name}": value for name, value in settings.items() if value})
+    config = uvicorn.Config(
+        "graphql_api.app:served",
+        factory=True,
+        log_config=None,
+        access_log=False,  # its lines would hold the query string
+        server_header=False,
+        timeout_graceful_shutdown=_GRACE_SECONDS,
+    )
+    config.load()
+    return config
+
+
+def serve(config: uvicorn.Config, listener: socket.socket) -> None:
     gc.set_threshold(200_000)  # a server lives long, so it collects sooner than a command does
-    logs = copy.deepcopy(uvicorn.config.LOGGING_CONFIG)
-    logs["handlers"]["access"]["stream"] = "ext://sys.stderr"
-    config = uvicorn.Config("graphql_api.app:create_app", factory=True, log_config=logs)
+    # Once it has shut down, uvicorn raises the signal again. That is a clean end.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     with suppress(KeyboardInterrupt):
         uvicorn.Server(config).run(sockets=[listener])

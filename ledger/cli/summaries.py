@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     from ledger.services.restating import RestateReport
     from ledger.services.retracting import Retraction
     from ledger.services.settings import Setting
-    from ledger.services.users import NewUser
     from ledger.services.valuing import Run
     from ledger.services.views import Valuation
 
@@ -147,10 +146,6 @@ def settings(found: Sequence[Setting]) -> list[str]:
     return table([header.split(","), *rows], "<<<<><") if rows else ["Nothing is set."]
 
 
-def new_user(user: NewUser) -> list[str]:
-    return [f"Added {user.name} as {user.role}. The token is shown only now:", user.token]
-
-
 def _monitored(report: DemoReport) -> Iterator[str]:
     for valuation in report.adjusted:
         failed = next(each for each in report.failed if each.instrument == valuation.instrument)
@@ -208,8 +203,12 @@ def demo(report: DemoReport, location: str) -> Iterator[str]:
             (f"{command} judgement list", "# what still awaits a judgement"),
             (f"{command} replay {example.id}", "# calculate it again from its own inputs"),
             (f"{command} user add audit --role auditor", "# a token for the API"),
-            (f"{command} serve", "# GraphQL, on this machine only"),
         ],
         "<<",
         indent="  ",
     )
+    yield ""
+    yield f"To see it in a browser, run `{command} serve`,"
+    visitor, until = report.visitor, str(report.visitor.expires)[:10]
+    yield f"and open this link. It signs you in as {visitor.name}, until {until}:"
+    yield f"  http://127.0.0.1:8000/#token={visitor.token}"

@@ -1,6 +1,7 @@
 """What an auditor holds apart from the ledger: public keys, and a checkpoint."""
 
 from collections.abc import Callable
+from io import BytesIO
 from pathlib import Path
 from typing import Self, TypeVar
 
@@ -10,6 +11,7 @@ from ledger.errors import LedgerError
 from ledger.proof.notes import Malformed, Note, PublicKey, TreeHead
 
 T = TypeVar("T")
+Held = str | Path | bytes  # a file, or its content
 _LARGEST = 1 << 20
 
 
@@ -24,11 +26,11 @@ class SignedHead:
         return cls(note, TreeHead.parse(note.text))
 
 
-def read_checkpoint(path: str | Path) -> SignedHead:
+def read_checkpoint(path: Held) -> SignedHead:
     return _read(path, SignedHead.parse, "a checkpoint", "checkpoint")
 
 
-def read_keys(path: str | Path) -> list[PublicKey]:
+def read_keys(path: Held) -> list[PublicKey]:
     return _read(path, _keys, "a file of public keys", "key list")
 
 
@@ -40,16 +42,19 @@ def _keys(content: bytes) -> list[PublicKey]:
     return [PublicKey.parse(line) for line in lines]
 
 
-def _read(path: str | Path, parse: Callable[[bytes], T], what: str, command: str) -> T:
+def _read(path: Held, parse: Callable[[bytes], T], what: str, command: str) -> T:
+    name = "That text" if isinstance(path, bytes) else path
     try:
-        with Path(path).expanduser().open("rb") as file:
+        with (
+            BytesIO(path) if isinstance(path, bytes) else Path(path).expanduser().open("rb") as file
+        ):
             content = file.read(_LARGEST + 1)
         if len(content) > _LARGEST:
             raise Malformed("it is too large")
         return parse(content)
     except Malformed as error:
-        message = f"{path} is not {what}: {error}. `fairledger {command} --out FILE` writes one."
+        message = f"{name} is not {what}: {error}. `fairledger {command} --out FILE` writes one."
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
-        message = f"{path} cannot be read: {cause}. Check the path."
+        message = f"{name} cannot be read: {cause}. Check the path."
     raise LedgerError("BAD_ARGUMENT", message)

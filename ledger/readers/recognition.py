@@ -27,9 +27,9 @@ _LONE_TABLES = {
 _ISS_CSV = re.compile(rb"\s*(history|params|securities|marketdata|coupons|amortizations);*\s*\n")
 
 
-def read(file: SourceFile) -> Reading:
+def read(file: SourceFile, *, keep_tables: bool = False) -> Reading:
     """Whatever is wrong with the file comes back among the reading's problems."""
-    reading = Reading(file)
+    reading = Reading(file, tables=[] if keep_tables else None)
     try:
         _read(file.content, reading)
     except Unreadable as error:

@@ -84,6 +84,7 @@ class Reading:
     pages: list[Page] = field(factory=list)
     problems: list[Problem] = field(factory=list)
     warnings: list[Problem] = field(factory=list)
+    tables: list[Table] | None = None  # a list, where the caller wants the cells as they stand
 
     def state(self, kind: Kind, name: str, row: Row, number: int, on: str = "") -> None:
         period = kind.period(on or row.get("date") or row.get("as_of", ""))
@@ -102,6 +103,8 @@ class Reading:
 
     def rows(self, table: Table, columns: Sequence[Column]) -> Iterator[tuple[int, Row]]:
         """The table's sound rows. Columns are found by name, and every bad cell is reported."""
+        if self.tables is not None:
+            self.tables.append(table)
         header = [column_name(name) for name in table.columns]
         found = []
         before = len(self.problems)

@@ -12,7 +12,7 @@ from sqlalchemy import Connection
 from calc.canonical import canonical_json, canonical_text_json
 from ledger.errors import LedgerError
 from ledger.proof import bundle
-from ledger.proof.held import read_checkpoint
+from ledger.proof.held import Held, read_checkpoint
 from ledger.proof.merkle import includes
 from ledger.proof.notes import TreeHead, encoded
 from ledger.reports.files import check_writable, whole
@@ -48,7 +48,7 @@ def export(
     last: dt.date,
     where: queries.Filter,
     *,
-    checkpoint: str | Path | None = None,
+    checkpoint: Held | None = None,
     files: bool = True,
 ) -> Bundle:
     """Every version in the span. With an earlier checkpoint, also the proof from that one."""

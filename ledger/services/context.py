@@ -4,11 +4,11 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import Literal, Protocol, TypeVar, get_args
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from calc.facts.calendar import YEARS
 from ledger.errors import LedgerError
-from ledger.store.database import Database
+from ledger.store.database import LAST_SEQUENCE, Database
 
 T = TypeVar("T")
 Permission = Literal[
@@ -31,7 +31,6 @@ ROLES: dict[str, tuple[Permission, ...]] = {
     "admin": get_args(Permission),
 }
 _INVISIBLE = dict.fromkeys((0xAD, 0x200B, 0x2060, 0xFEFF))  # as word processors leave in a text
-_MAX_SEQUENCE = 2**63 - 1
 
 
 class Progress(Protocol):
@@ -48,6 +47,10 @@ class Actor:
     name: str
     role: str
 
+    @property
+    def permissions(self) -> tuple[Permission, ...]:
+        return ROLES.get(self.role, ())
+
 
 SYSTEM = Actor("system", "admin")
 
@@ -58,6 +61,10 @@ class Context:
     actor: Actor = SYSTEM
     progress: Progress = no_progress
 
+    def as_of(self, seq: int | None) -> "Context":
+        """For reading the ledger as it stood at an entry. None leaves it as it is."""
+        return self if seq is None else evolve(self, database=self.database.as_of(seq))
+
     def require(self, permission: Permission) -> None:
         if permission in ("propose", "approve") and self.actor == SYSTEM:
             message = (
@@ -65,7 +72,7 @@ class Context:
                 "in one. Set FAIRLEDGER_TOKEN to your own token; `fairledger user add` makes one."
             )
             raise LedgerError("FORBIDDEN", message)
-        if permission not in ROLES.get(self.actor.role, ()):
+        if permission not in self.actor.permissions:
             allowed = " or ".join(role for role, may in ROLES.items() if permission in may)
             message = f"The role {self.actor.role} may not {permission}. It takes {allowed}."
             raise LedgerError("FORBIDDEN", message)
@@ -75,7 +82,7 @@ def sequence_number(identifier: str | int) -> int | None:
     """The entry that an id names, if it could name one."""
     digits = str(identifier)
     if digits.isascii() and digits.isdigit() and len(digits) < 20:
-        return int(digits) if int(digits) <= _MAX_SEQUENCE else None
+        return int(digits) if int(digits) <= LAST_SEQUENCE else None
     return None
 
 

@@ -6,6 +6,7 @@ from attrs import evolve, frozen
 
 from calc.methodologies.loader import built_in_sources
 from calc.monitoring import FAILED
+from calc.valuation import PROPOSAL
 from ledger import synthetic
 from ledger.errors import LedgerError
 from ledger.readers.files import SourceFile
@@ -17,6 +18,8 @@ from ledger.services import (
     monitoring,
     past_imports,
     proposing,
+    queries,
+    queueing,
     replaying,
     users,
     valuing,
@@ -28,6 +31,7 @@ from ledger.services.views import Valuation
 
 _VALUER = Actor("synthetic-valuer", "valuer")
 _APPROVER = Actor("synthetic-approver", "approver")
+_VISITOR, _VISIT_DAYS = Actor("synthetic-visitor", "admin"), 30
 
 
 @frozen(kw_only=True)
@@ -41,6 +45,7 @@ class DemoReport:
     impaired: Sequence[Valuation]
     journal_lines: int
     replay: replaying.ReplayReport
+    visitor: users.NewUser  # with a token for the page
 
 
 def run_demo(context: Context) -> DemoReport:
@@ -72,6 +77,7 @@ def run_demo(context: Context) -> DemoReport:
         v for run in runs for v in run.valuations if v.methodology == earlier.methodologies[0]
     ]
     troubled = {f.instrument for f in found if (f.check, f.outcome) == ("issuer_events", FAILED)}
+    _leave_a_proposal(context)
     return DemoReport(
         imported=imported,
         runs=runs,
@@ -82,7 +88,24 @@ def run_demo(context: Context) -> DemoReport:
         impaired=[each for each in monitored if each.instrument in troubled],
         journal_lines=len(journal.lines),
         replay=replaying.replay(context),
+        visitor=_visitor(context),
     )
+
+
+def _leave_a_proposal(context: Context) -> None:
+    """For the visitor to decide."""
+    if any(each.kind == "confirm" for each in judgements.history(context)):
+        return
+    queue = queueing.queue(context, queries.Filter(date=synthetic.DAY))
+    largest = next(each.valuation for each in queue if each.about == PROPOSAL and each.valuation)
+    reason = "Synthetic: the model's inputs were checked against the issuer's latest accounts."
+    proposing.confirm(evolve(context, actor=_VALUER), reason, [largest], queries.Filter())
+
+
+def _visitor(context: Context) -> users.NewUser:
+    if all(each.name != _VISITOR.name for each in users.list_users(context)):
+        return users.add_user(context, _VISITOR.name, _VISITOR.role, days=_VISIT_DAYS)
+    return users.issue(context, _VISITOR.name, days=_VISIT_DAYS)
 
 
 def _value(context: Context) -> list[valuing.Run]:

@@ -64,6 +64,21 @@ def list_findings(
     return [each for each in found if outcome in (None, each.outcome)]
 
 
+def of_valuations(
+    context: Context, identifiers: Sequence[str], language: Language = "en"
+) -> list[list[Finding]]:
+    """For each, those of the latest monitoring of its position. None if it saw another version."""
+    context.require("read")
+    with context.database.reading() as connection:
+        numbers = queries.existing(connection, identifiers)
+        beside = records.monitoring_beside(connection, numbers, log.head(connection))
+        found = of_entries(connection, log.read(connection, beside.values()).values(), language)
+    own: dict[str | None, list[Finding]] = {}
+    for finding in found:
+        own.setdefault(finding.valuation, []).append(finding)
+    return [own.get(each, []) for each in identifiers]
+
+
 def of_entries(
     connection: Connection, entries: Iterable[log.Entry], language: Language
 ) -> list[Finding]:

@@ -16,7 +16,8 @@ from calc.knowledge.names import Names
 from calc.knowledge.statements import Facts, Layered, Statements
 from ledger.errors import LedgerError, Problem
 from ledger.readers import consistency, doubts, paging, recognition
-from ledger.readers.files import SourceFile, gather
+from ledger.readers.files import SourceFile as SourceFile
+from ledger.readers.files import gather
 from ledger.readers.tables import Reading
 from ledger.services import lots
 from ledger.services.context import Context
@@ -46,6 +47,13 @@ class ImportReport:
     id: str | None  # none when no fact changed, and so nothing was recorded
     files: Sequence[ImportedFile]
     warnings: Sequence[Problem]
+
+
+def uploaded(name: str, content: bytes) -> SourceFile:
+    """The name is only ever a label. Nothing is opened by it."""
+    if not name.strip() or len(name) > 255 or not name.isprintable():
+        raise LedgerError("BAD_ARGUMENT", "A file's name is 1 to 255 printable characters.")
+    return SourceFile(name, content)
 
 
 def import_paths(

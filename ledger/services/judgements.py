@@ -71,9 +71,15 @@ def history(
 
 
 def show(context: Context, identifier: str | int) -> JudgementView:
+    return several(context, [identifier])[0]
+
+
+def several(context: Context, identifiers: Sequence[str | int]) -> list[JudgementView]:
+    """In the order asked."""
     context.require("read")
     with context.database.reading() as connection:
-        return view(existing(connection, [identifier])[0])
+        found = {each.proposal.seq: view(each) for each in existing(connection, identifiers)}
+    return [found[int(each)] for each in identifiers]
 
 
 def existing(connection: Connection, identifiers: Iterable[str | int]) -> list[stored.Stored]:

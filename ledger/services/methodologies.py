@@ -11,6 +11,7 @@ from sqlalchemy import Connection
 from calc.methodologies.loader import built_in, built_in_sources, from_toml
 from calc.methodologies.methodology import Language, Methodology, MethodologyError
 from ledger.errors import LedgerError, Problem
+from ledger.readers.files import SourceFile
 from ledger.services.context import Context
 from ledger.store import methodologies as stored
 
@@ -65,16 +66,16 @@ def info(methodology: Methodology, language: Language = "en") -> MethodologyInfo
     )
 
 
-def add(context: Context, path: str | Path) -> Added:
+def add(context: Context, file: str | Path | SourceFile) -> Added:
     """Check a TOML file whole, and record it. A version never takes other content."""
     context.require("manage methodologies")
-    text = _read(Path(path))
+    name, text = _read(file)
     with context.database.writing() as connection:
         try:
             methodology = from_toml(text, stored.sources(connection))
         except MethodologyError as error:
-            raise _refusal(Path(path), error) from None
-        versions = [version for name, version in _known(connection) if name == methodology.name]
+            raise _refusal(name, error) from None
+        versions = [version for known, version in _known(connection) if known == methodology.name]
         if methodology.version not in versions:
             stored.add(connection, context.actor.name, methodology, text)
         elif find(connection, methodology.id).digest != methodology.digest:
@@ -90,22 +91,25 @@ def source(connection: Connection, methodology: Methodology) -> str:
     return (built_in_sources() | stored.sources(connection))[methodology.id]
 
 
-def _read(path: Path) -> str:
+def _read(file: str | Path | SourceFile) -> tuple[str, str]:
+    """Its name and its text."""
+    given = file.name if isinstance(file, SourceFile) else str(file)
     try:
-        return path.read_bytes().decode("utf-8-sig")
+        content = file.content if isinstance(file, SourceFile) else Path(file).read_bytes()
+        return Path(given).name, content.decode("utf-8-sig")
     except UnicodeDecodeError:
         cause, remedy = "It is not text in UTF-8, as TOML must be.", "Save it as UTF-8."
     except (OSError, ValueError) as error:
         cause = f"It cannot be read: {getattr(error, 'strerror', None) or error}."
         remedy = "Give the path of a TOML file."
-    problem = Problem(file=str(path), cause=cause, remedy=remedy)
+    problem = Problem(file=given, cause=cause, remedy=remedy)
     raise LedgerError("BAD_METHODOLOGY", "Nothing was added.", [problem])
 
 
-def _refusal(path: Path, error: MethodologyError) -> LedgerError:
+def _refusal(name: str, error: MethodologyError) -> LedgerError:
     problems = [
         Problem(
-            file=path.name,
+            file=name,
             section=fault.path or None,
             row=fault.line,
             cause=fault.cause,

@@ -5,6 +5,9 @@ from collections.abc import Sequence
 from attrs import frozen
 
 from ledger.errors import LedgerError
+from ledger.readers import recognition
+from ledger.readers.files import SourceFile
+from ledger.readers.tables import locate
 from ledger.services.context import Context
 from ledger.services.importing import ImportedFile
 from ledger.services.retracting import Retraction
@@ -19,6 +22,13 @@ class Import:
     recorded_by: str
     files: Sequence[ImportedFile]
     retraction: Retraction | None
+
+
+@frozen
+class SourceRow:
+    row: int
+    columns: Sequence[str]
+    cells: Sequence[str | None]
 
 
 def list_imports(context: Context) -> list[Import]:
@@ -55,3 +65,20 @@ def source_file(context: Context, digest: str) -> bytes:
             if found := SOURCE_FILES.get(connection, [digest]):
                 return found[digest]
     raise LedgerError("NOT_FOUND", "The ledger holds no intact file with that digest.")
+
+
+def source_rows(
+    context: Context, digest: str, section: str | None, rows: Sequence[int]
+) -> list[SourceRow]:
+    """The cells of some rows of an imported file, numbered as a working paper cites them."""
+    reading = recognition.read(SourceFile("", source_file(context, digest)), keep_tables=True)
+    wanted, found = {(section, row) for row in rows}, {}
+    for table in reading.tables or ():
+        for number, cells in table.rows:
+            if (place := locate(reading.sections, number)) in wanted:
+                texts = [None if cell is None else str(cell) for cell in cells]
+                found[place[1]] = SourceRow(place[1], table.columns, texts)
+    if lost := [row for row in rows if row not in found]:
+        where = f" in {section}" if section else ""
+        raise LedgerError("NOT_FOUND", f"No row {lost[0]}{where} was read from that file.")
+    return [found[row] for row in sorted(found)]

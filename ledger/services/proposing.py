@@ -8,10 +8,11 @@ from pathlib import Path
 from attrs import evolve, frozen
 from sqlalchemy import Connection
 
-from calc.canonical import Document, digest_of
+from calc.canonical import Document
 from calc.facts.judgements import Decision, Judgement
 from calc.valuation import PROPOSAL, analogues_named
 from ledger.errors import LedgerError
+from ledger.readers.files import SourceFile
 from ledger.services import methodologies, queries
 from ledger.services.calculating import check_portfolio, knowledge_on
 from ledger.services.context import Context, check_dates, stated_reason
@@ -21,6 +22,7 @@ from ledger.store import chains, log, valuations
 from ledger.store import judgements as stored
 from ledger.store.contents import SOURCE_FILES
 
+Attached = str | Path | SourceFile
 _LARGEST_ATTACHMENT = 50 * 2**20
 
 
@@ -41,7 +43,7 @@ def propose(
     scope: Scope,
     *,
     valuation: str | int | None = None,
-    attachments: Iterable[str | Path] = (),
+    attachments: Iterable[Attached] = (),
 ) -> JudgementView:
     """A valuation gives whatever the scope leaves out. A price holds for one day unless told."""
     context.require("propose")
@@ -84,7 +86,7 @@ def confirm(
     where: queries.Filter,
     *,
     last: dt.date | None = None,
-    attachments: Iterable[str | Path] = (),
+    attachments: Iterable[Attached] = (),
 ) -> list[JudgementView]:
     """Propose to confirm what the system calculated: some valuations, or all those of a date that
     await it and have no confirmation on the way.
@@ -185,31 +187,31 @@ def _filled(scope: Scope, record: Document, kind: str) -> Scope:
     return evolve(scope, instrument=position["instrument"], portfolio=position["portfolio"])
 
 
-def _read(paths: Iterable[str | Path]) -> list[tuple[str, bytes]]:
-    files = []
-    for path in map(Path, paths):
-        try:
-            with path.open("rb") as file:
-                content = file.read(_LARGEST_ATTACHMENT + 1)
-        except (OSError, ValueError) as error:
-            cause = getattr(error, "strerror", None) or error
-            raise LedgerError("BAD_ARGUMENT", f"{path} cannot be attached: {cause}.") from None
-        if not 0 < len(content) <= _LARGEST_ATTACHMENT:
-            message = f"{path} cannot be attached: a file holds from 1 byte to 50 MB."
+def _read(attachments: Iterable[Attached]) -> list[SourceFile]:
+    files = [each if isinstance(each, SourceFile) else _opened(Path(each)) for each in attachments]
+    for file in files:
+        if not 0 < len(file.content) <= _LARGEST_ATTACHMENT:
+            message = f"{file.name} cannot be attached: a file holds from 1 byte to 50 MB."
             raise LedgerError("BAD_ARGUMENT", message)
-        files.append((path.name.encode(errors="replace").decode(), content))
     return files
+
+
+def _opened(path: Path) -> SourceFile:
+    try:
+        with path.open("rb") as file:
+            content = file.read(_LARGEST_ATTACHMENT + 1)
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise LedgerError("BAD_ARGUMENT", f"{path} cannot be attached: {cause}.") from None
+    return SourceFile(path.name.encode(errors="replace").decode(), content)
 
 
 def _record(
     connection: Connection,
     context: Context,
     proposals: Sequence[stored.Proposal],
-    files: Sequence[tuple[str, bytes]],
+    files: Sequence[SourceFile],
 ) -> list[JudgementView]:
-    hashed = [(name, digest_of(content), content) for name, content in files]
-    SOURCE_FILES.put(connection, {digest: content for _, digest, content in hashed})
-    attached = [
-        {"name": n, "digest": digest, "size": len(content)} for n, digest, content in hashed
-    ]
+    SOURCE_FILES.put(connection, {file.digest: file.content for file in files})
+    attached = [{"name": f.name, "digest": f.digest, "size": len(f.content)} for f in files]
     return views(connection, stored.propose(connection, context.actor.name, proposals, attached))

@@ -7,10 +7,11 @@ from sqlalchemy import Connection
 
 from calc.methodologies.methodology import Language, Methodology
 from ledger.errors import LedgerError
-from ledger.services.context import Context, sequence_number
+from ledger.services.context import Context, check_dates, sequence_number
 from ledger.services.methodologies import identify
 from ledger.services.views import Valuation, valuation_view
-from ledger.store import disposed, log, methodologies, records, valuations
+from ledger.store import browsing, disposed, log, methodologies, records, valuations
+from ledger.store.browsing import Order as Order
 from ledger.store.database import batches
 from ledger.store.valuations import Filter as Filter
 
@@ -31,32 +32,48 @@ def list_valuations(
     as_of: int | None = None,
     after: int = 0,
     limit: int | None = None,
+    order: Order = "recorded",
     language: Language = "en",
 ) -> Page:
-    """The latest versions as of a sequence number, in the order they were recorded."""
+    """The latest versions as of a sequence number.
+
+    `after` is an id in the order of recording, and in any other order a number to pass over.
+    """
     context.require("read")
-    with context.database.reading() as connection:
+    one_more = None if limit is None else limit + 1
+    with context.as_of(as_of).database.reading() as connection:
         as_of = checked(connection, where, as_of)
-        found = valuations.current(
-            connection, where, as_of, after, None if limit is None else limit + 1
-        )
-        shown = views(connection, found[:limit], language, as_of)
+        if order == "recorded":
+            found = valuations.current(connection, where, as_of, after, one_more)
+        else:
+            found = browsing.in_order(connection, where, as_of, order, after, one_more)
+        shown = views(connection, found[:limit], language)
     return Page(shown, has_more=len(found) > len(shown), as_of=as_of)
 
 
-def count_valuations(context: Context, where: Filter, as_of: int | None = None) -> int:
+def latest_entry(context: Context) -> int:
     context.require("read")
     with context.database.reading() as connection:
-        return valuations.count(connection, where, checked(connection, where, as_of))
+        return log.head(connection)
+
+
+def count_valuations(context: Context, where: Filter) -> int:
+    context.require("read")
+    with context.database.reading() as connection:
+        return valuations.count(connection, where, checked(connection, where, None))
 
 
 def get_valuation(
     context: Context, identifier: str | int, language: Language = "en"
 ) -> Valuation | None:
+    """None if the id names no valuation. One that was disposed of is refused, with the date."""
     context.require("read")
+    seq = sequence_number(identifier) or 0
     with context.database.reading() as connection:
-        held = valuations.standings(connection, [sequence_number(identifier) or 0])
-        return next(iter(views(connection, list(held), language)), None)
+        if valuations.standings(connection, [seq]):
+            return views(connection, [seq], language)[0]
+        refuse_if_disposed(connection, seq)
+    return None
 
 
 def existing(
@@ -85,16 +102,13 @@ def refuse_if_disposed(connection: Connection, seq: int) -> None:
 
 
 def views(
-    connection: Connection,
-    numbers: Sequence[int],
-    language: Language = "en",
-    as_of: int | None = None,
+    connection: Connection, numbers: Sequence[int], language: Language = "en"
 ) -> list[Valuation]:
     shown = []
     for batch in batches(numbers):
         entries = log.read(connection, batch)
         used = methodologies_of(connection, entries.values())
-        shown += views_of(connection, [entries[seq] for seq in batch], used, language, as_of)
+        shown += views_of(connection, [entries[seq] for seq in batch], used, language)
     return shown
 
 
@@ -103,12 +117,9 @@ def views_of(
     entries: Sequence[log.Entry],
     used: Mapping[int, Methodology],
     language: Language,
-    as_of: int | None = None,
 ) -> list[Valuation]:
     """For a caller that has already read the entries and their methodologies."""
     standings = valuations.standings(connection, [entry.seq for entry in entries])
-    if as_of is not None:
-        standings = {seq: standing.as_of(as_of) for seq, standing in standings.items()}
     return [valuation_view(each, standings[each.seq], used[each.seq], language) for each in entries]
 
 
@@ -128,5 +139,7 @@ def checked(connection: Connection, where: Filter, as_of: int | None) -> int:
         raise LedgerError("BAD_ARGUMENT", f"A status is {' or '.join(STATUSES)}.")
     if where.level not in (None, 1, 2, 3):
         raise LedgerError("BAD_ARGUMENT", "A level is 1, 2 or 3.")
+    if where.first and where.last:
+        check_dates(where.first, where.last)
     head = log.head(connection)
     return head if as_of is None else min(as_of, head)

@@ -1,4 +1,4 @@
-"""Signing the log: its keys, checkpoints, and proofs that lead to them."""
+"""Signing the log: its keys and checkpoints."""
 
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -9,11 +9,10 @@ from sqlalchemy import Connection
 
 from ledger.errors import LedgerError
 from ledger.proof import merkle
-from ledger.proof.held import read_checkpoint
 from ledger.proof.keyring import Keyring
 from ledger.proof.notes import Note, PublicKey, TreeHead, decoded, encoded
 from ledger.reports.files import check_writable, write_whole
-from ledger.services.context import Context, sequence_number, stated_reason
+from ledger.services.context import Context, stated_reason
 from ledger.store import log, tree
 
 
@@ -36,17 +35,6 @@ class Checkpoint:
     note: str  # the signed text
     key_file: str  # where the private key is
     key_is_new: bool
-
-
-@frozen(kw_only=True)
-class Proof:
-    """Hashes are in base64. An entry's is the leaf hash of its `header`."""
-
-    checkpoint: str
-    header: str | None
-    inclusion: Sequence[str] | None
-    earlier_size: int | None
-    consistency: Sequence[str] | None
 
 
 @frozen
@@ -84,31 +72,6 @@ def checkpoint(context: Context, out: str | Path | None = None) -> Checkpoint:
         key_file=str(Keyring().path_of(signing.key.raw)),
         key_is_new=is_new,
     )
-
-
-def prove(
-    context: Context, identifier: str | int | None = None, since: str | Path | None = None
-) -> Proof:
-    context.require("read")
-    if identifier is None and since is None:
-        raise LedgerError("BAD_ARGUMENT", "Give an entry's id, an earlier checkpoint, or both.")
-    earlier = None if since is None else read_checkpoint(since).head
-    with context.database.reading() as connection:
-        row = next(log.stored(connection, [sequence_number(identifier or 0) or 0]), None)
-    if identifier is not None and not row:
-        raise LedgerError("NOT_FOUND", f"The log has no entry {identifier!r}.")
-    ensure_key(context)
-    with context.database.reading() as connection:
-        signing = signer(context, connection)
-        head = signing.head
-        paths = tree.inclusion_proofs(connection, [row.seq] if row else [], head.size)
-        return Proof(
-            checkpoint=signing.sign(head),
-            header=row.header.decode() if row else None,
-            inclusion=list(map(encoded, paths[row.seq])) if row else None,
-            earlier_size=earlier.size if earlier else None,
-            consistency=consistency(connection, earlier, head) if earlier else None,
-        )
 
 
 def consistency(connection: Connection, earlier: TreeHead, head: TreeHead) -> list[str]:

@@ -9,7 +9,7 @@ from attrs import evolve, frozen
 from sqlalchemy import Connection
 
 from ledger.errors import LedgerError
-from ledger.proof.held import SignedHead, read_checkpoint, read_keys
+from ledger.proof.held import Held, SignedHead, read_checkpoint, read_keys
 from ledger.proof.notes import PublicKey, encoded
 from ledger.services.context import Context, stated_reason
 from ledger.services.replaying import ReplayReport
@@ -56,7 +56,7 @@ class Copy:
 
 
 def verify(
-    context: Context, checkpoint: str | Path | None = None, key: str | Path | None = None
+    context: Context, checkpoint: Held | None = None, key: Held | None = None
 ) -> Verification:
     context.require("read")
     signed = None if checkpoint is None else read_checkpoint(checkpoint)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from sqlalchemy import ColumnElement, Connection, Table, bindparam, or_, select, update
 
 from calc.canonical import Document
-from ledger.store.database import batches
+from ledger.store.database import batches, horizon
 
 
 class Link(NamedTuple):
@@ -71,10 +71,10 @@ def standings_in(
     connection: Connection, table: Table, numbers: Iterable[int]
 ) -> dict[int, Standing]:
     found: dict[int, Standing] = {}
-    c = table.c
-    for batch in batches(sorted(set(numbers))):
+    c, last = table.c, horizon(connection)
+    for batch in batches(sorted({seq for seq in numbers if seq <= last})):
         query = select(c.seq, c.superseded_seq, c.voided_seq).where(c.seq.in_(batch))
-        found |= {seq: Standing(*ends) for seq, *ends in connection.execute(query)}
+        found |= {seq: Standing(*ends).as_of(last) for seq, *ends in connection.execute(query)}
     return found
 
 

@@ -1,10 +1,11 @@
 """Opening a ledger's database, and the transactions on it."""
 
+import copy
 import sqlite3
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TypeVar
+from typing import Self, TypeVar
 
 from sqlalchemy import Connection
 from sqlalchemy.exc import DBAPIError
@@ -19,6 +20,8 @@ T = TypeVar("T")
 
 _SQLITE_URL = "sqlite:///"
 _PARAMETERS_IN_A_QUERY = 5000
+_HORIZON = "fairledger_horizon"
+LAST_SEQUENCE = 2**63 - 1
 
 
 class Database:
@@ -27,6 +30,8 @@ class Database:
     def __init__(self, location: str | Path, *, create: bool = True) -> None:
         self.backend = _backend(str(location), create)
         self.location, self.engine = self.backend.location, self.backend.engine
+        # By which another process opens it. It may hold a password.
+        self.address = self.backend.place if isinstance(self.backend, SQLite) else str(location)
         try:
             with self.reading() as connection:
                 current = schema.is_current(connection)
@@ -42,6 +47,12 @@ class Database:
     def close(self) -> None:
         self.engine.dispose()
 
+    def as_of(self, seq: int) -> Self:
+        """A view for reading, in which no later entry has happened."""
+        view = copy.copy(self)
+        view.engine = self.engine.execution_options(**{_HORIZON: seq})
+        return view
+
     @contextmanager
     def reading(self) -> Iterator[Connection]:
         """One snapshot, until the block ends."""
@@ -51,6 +62,8 @@ class Database:
     @contextmanager
     def writing(self) -> Iterator[Connection]:
         """The only writer until the block ends. It commits whole, or not at all."""
+        if _HORIZON in self.engine.get_execution_options():
+            raise LedgerError("BAD_ARGUMENT", "Nothing can be recorded as of an earlier entry.")
         with self._locked() as connection:
             schema.revision(connection)  # a newer release may have migrated it since it was opened
             yield connection
@@ -69,6 +82,12 @@ class Database:
             raise LedgerError("BAD_ARGUMENT", f"{error.object!a} is not valid text.") from None
         except (DBAPIError, sqlite3.Error) as error:
             raise self.backend.explain(getattr(error, "orig", error)) from error
+
+
+def horizon(connection: Connection) -> int:
+    """The last entry that a reader may see."""
+    seq: int = connection.get_execution_options().get(_HORIZON, LAST_SEQUENCE)
+    return seq
 
 
 def _backend(location: str, create: bool) -> Backend:

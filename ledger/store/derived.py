@@ -13,7 +13,7 @@ from sqlmodel import SQLModel
 from calc.canonical import Document, canonical_text_json
 from calc.records import RECORD_KINDS, VALUATION
 from ledger.proof.merkle import Frontier
-from ledger.store import judgements, records, tables, tree, valuations
+from ledger.store import judgements, records, tables, tree, users, valuations
 from ledger.store.guards import EVIDENCE
 from ledger.store.log import Entry
 
@@ -21,7 +21,10 @@ PROJECTIONS = [each for each in SQLModel.metadata.sorted_tables if each.name not
 CHAINED = valuations.VALUATION, records.RECORD
 ENDS = SUPERSEDED, VOIDED = "superseded_seq", "voided_seq"
 FACT, DISPOSED = tables.table(tables.Fact), tables.table(tables.Disposed)
-_SMALL = (tables.Import, tables.Methodology, tables.Pin, tables.Judgement, tables.User)
+_SMALL = (
+    *(tables.Import, tables.Methodology, tables.Pin, tables.Judgement),
+    *(tables.User, tables.Credential, tables.Request),
+)
 _NOT_PROJECTED = (
     *("review", "key", "hold", "release", "rebuild"),
     *("disposal_proposal", "disposal_approval", "disposal_rejection"),
@@ -66,16 +69,15 @@ class Derivation:
         self.tree = Frontier()
         self._new = Derived()
         self._small: dict[type[SQLModel], dict[int, Document]] = {each: {} for each in _SMALL}
-        self._names: set[tuple[str, str]] = set()
+        self._names: dict[Table, set[tuple[str, str]]] = {each: set() for each in valuations.NAMES}
 
     def drain(self) -> Derived:
         new, self._new = self._new, Derived()
         return new
 
     def rest(self) -> dict[Table, list[Document]]:
-        names = [{"name": name, "security": security} for name, security in sorted(self._names)]
         small = {tables.table(model): list(rows.values()) for model, rows in self._small.items()}
-        return small | {tables.table(tables.SecurityName): names}
+        return small | {table: valuations.name_rows(names) for table, names in self._names.items()}
 
     def take_hash(self, leaf: bytes) -> None:
         self._new.rows[tree.NODE] += tree.rows_of(self.tree.push(leaf))
@@ -90,7 +92,8 @@ class Derivation:
     def _record(self, seq: int, kind: str, payload: Document) -> None:
         if kind == VALUATION:
             self._new.rows[valuations.VALUATION].append(valuations.row_of(seq, payload))
-            self._names.update(valuations.names_of(payload["record"]))
+            for table, names_of in valuations.NAMES.items():
+                self._names[table].update(names_of(payload["record"]))
         else:
             self._new.rows[records.RECORD].append(records.row_of(seq, payload))
         if payload["supersedes"]:
@@ -114,7 +117,18 @@ class Derivation:
         self._add(tables.Methodology, seq, **{n: payload[n] for n in ("name", "version", "digest")})
 
     def _on_user(self, seq: int, payload: Document) -> None:
-        self._add(tables.User, seq, **{n: payload[n] for n in ("name", "role", "token_digest")})
+        self._add(tables.User, seq, name=payload["name"], role=payload["role"])
+        self._on_credential(seq, payload)
+
+    def _on_credential(self, seq: int, payload: Document) -> None:
+        self._add(tables.Credential, seq, **users.row_of(payload))
+
+    def _on_revocation(self, seq: int, payload: Document) -> None:
+        for each in payload["credentials"]:
+            self._small[tables.Credential][each]["revoked_seq"] = seq
+
+    def _on_request(self, seq: int, payload: Document) -> None:
+        self._add(tables.Request, seq, key_digest=payload["key_digest"])
 
     def _on_pin(self, seq: int, payload: Document) -> None:
         pinned = {"methodology": payload["name"], "methodology_version": payload["version"]}

@@ -14,6 +14,7 @@ from calc.facts.kinds import Kind
 from calc.knowledge.statements import Facts, Nearest, Statement
 from ledger.store import tables
 from ledger.store.contents import BLOCKS, damaged, pack, unpack
+from ledger.store.database import horizon
 
 _FACT = tables.table(tables.Fact)
 _IMPORT = tables.table(tables.Import)
@@ -57,8 +58,9 @@ def _rows(statements: Iterable[Statement]) -> list[Any]:
 
 def imports(connection: Connection) -> dict[int, int | None]:
     """Each import's sequence number, and that of its retraction."""
-    rows = connection.execute(select(_IMPORT).order_by(_IMPORT.c.seq))
-    return {row.seq: row.retracted_seq for row in rows}
+    last = horizon(connection)
+    rows = connection.execute(select(_IMPORT).where(_IMPORT.c.seq <= last).order_by(_IMPORT.c.seq))
+    return {seq: ended if ended and ended <= last else None for seq, ended in rows}
 
 
 def periods_filed(connection: Connection) -> dict[int, set[tuple[str, str]]]:

@@ -22,7 +22,7 @@ from calc.canonical import Document
 from calc.facts.judgements import Decision, Judgement
 from calc.facts.rows import from_rows, to_row
 from ledger.store import log, tables
-from ledger.store.database import batches
+from ledger.store.database import batches, horizon
 
 _JUDGEMENT = tables.table(tables.Judgement)
 _J = _JUDGEMENT.c
@@ -117,19 +117,27 @@ def by_number(connection: Connection, numbers: Iterable[int]) -> dict[int, Store
 
 
 def every(connection: Connection, status: str | None = None) -> dict[int, Stored]:
-    return _read(connection, *([] if status is None else [_J.status == status]))
+    if status is None:
+        return _read(connection)
+    since = func.coalesce(_J.decided_seq, _J.withdrawn_seq) > horizon(connection)
+    found = _read(connection, or_(_J.status == status, since))
+    return {seq: each for seq, each in found.items() if each.status == status}
 
 
 def in_force(connection: Connection, first: dt.date, last: dt.date) -> dict[int, Stored]:
     """Those that hold on some day of a span, in the order of their approval."""
+    withdrawn_since = _J.withdrawn_seq > horizon(connection)
     found = _read(
         connection,
-        _J.status == APPROVED,
+        *_approved(connection),
         _J.first <= last,
         or_(_J.last.is_(None), _J.last >= first),
-        or_(_J.withdrawn_from.is_(None), _J.withdrawn_from > first),
+        or_(_J.withdrawn_from.is_(None), _J.withdrawn_from > first, withdrawn_since),
     )
-    return dict(sorted(found.items(), key=lambda item: item[1].decided_seq))
+    held = [
+        (n, each) for n, each in found.items() if not (end := each.withdrawn_from()) or end > first
+    ]
+    return dict(sorted(held, key=lambda item: item[1].decided_seq))
 
 
 def approved_about(connection: Connection, securities: Iterable[str | None]) -> list[Stored]:
@@ -137,7 +145,12 @@ def approved_about(connection: Connection, securities: Iterable[str | None]) -> 
     named = set(securities)
     subjects = [_J.security.in_(batch) for batch in batches(sorted(filter(None, named)))]
     subjects += [_J.security.is_(None)] if None in named else []
-    return [each for s in subjects for each in _read(connection, _J.status == APPROVED, s).values()]
+    approved = _approved(connection)
+    return [each for s in subjects for each in _read(connection, *approved, s).values()]
+
+
+def _approved(connection: Connection) -> Sequence[ColumnElement[bool]]:
+    return _J.status == APPROVED, _J.decided_seq <= horizon(connection)
 
 
 def changed_since(valuation: ColumnCollection[str, Any]) -> ColumnElement[bool]:
@@ -170,7 +183,8 @@ def signatures(connection: Connection, numbers: Iterable[int]) -> dict[int, Docu
 
 def _read(connection: Connection, *conditions: ColumnElement[bool]) -> dict[int, Stored]:
     query = select(_J.seq, _J.status, _J.decided_seq, _J.withdrawn_seq).where(*conditions)
-    rows: Sequence[Any] = connection.execute(query.order_by(_J.seq)).all()
+    last = horizon(connection)
+    rows: Sequence[Any] = connection.execute(query.where(_J.seq <= last).order_by(_J.seq)).all()
     wanted = (seq for row in rows for seq in (row.seq, row.decided_seq, row.withdrawn_seq) if seq)
     entries = log.read(connection, wanted)
     withdrawals = {
@@ -182,10 +196,10 @@ def _read(connection: Connection, *conditions: ColumnElement[bool]) -> dict[int,
     return {
         row.seq: Stored(
             judgement=_judgement(entries[row.seq].payload),
-            status=row.status,
+            status=PROPOSED if (row.decided_seq or row.withdrawn_seq or 0) > last else row.status,
             proposal=entries[row.seq],
-            decision=entries.get(row.decided_seq),
-            withdrawals=[entries[seq] for seq in withdrawals.get(row.seq, ())],
+            decision=entries.get(row.decided_seq) if (row.decided_seq or 0) <= last else None,
+            withdrawals=[entries[seq] for seq in withdrawals.get(row.seq, ()) if seq <= last],
         )
         for row in rows
     }

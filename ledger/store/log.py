@@ -14,7 +14,7 @@ from calc.records import RECORD_KINDS
 from ledger.proof.merkle import leaf_hash
 from ledger.store import tables, tree
 from ledger.store.contents import damaged, pack, unpack
-from ledger.store.database import batches
+from ledger.store.database import batches, horizon
 
 ENTRY = tables.table(tables.Entry)
 PAYLOAD = tables.table(tables.Payload)
@@ -99,7 +99,7 @@ def header(
 
 def head(connection: Connection) -> int:
     """The latest sequence number; 0 for an empty log."""
-    return connection.scalar(select(func.max(ENTRY.c.seq))) or 0
+    return min(connection.scalar(select(func.max(ENTRY.c.seq))) or 0, horizon(connection))
 
 
 def append(
@@ -159,7 +159,7 @@ def read(connection: Connection, numbers: Iterable[int]) -> dict[int, Entry]:
 
 def numbers_of(connection: Connection, *kinds: str) -> list[int]:
     query = select(ENTRY.c.seq).where(ENTRY.c.kind.in_(kinds)).order_by(ENTRY.c.seq)
-    return list(connection.scalars(query))
+    return list(connection.scalars(query.where(ENTRY.c.seq <= horizon(connection))))
 
 
 def of_kind(connection: Connection, *kinds: str) -> list[Entry]:

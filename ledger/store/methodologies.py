@@ -10,6 +10,7 @@ from calc.methodologies.methodology import Methodology, MethodologyError
 from ledger.errors import LedgerError
 from ledger.store import log, tables
 from ledger.store.contents import BLOCKS, SOURCE_FILES, damaged
+from ledger.store.database import horizon
 
 _METHODOLOGY = tables.table(tables.Methodology)
 _built = lru_cache(maxsize=64)(from_body)
@@ -17,7 +18,8 @@ _built = lru_cache(maxsize=64)(from_body)
 
 def digests(connection: Connection) -> dict[tuple[str, int], str]:
     """By name and version."""
-    return {(row.name, row.version): row.digest for row in connection.execute(select(_METHODOLOGY))}
+    rows = connection.execute(select(_METHODOLOGY).where(_METHODOLOGY.c.seq <= horizon(connection)))
+    return {(row.name, row.version): row.digest for row in rows}
 
 
 def load(connection: Connection, digest: str) -> Methodology:

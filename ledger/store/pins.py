@@ -6,6 +6,7 @@ from typing import NamedTuple
 from sqlalchemy import Connection, insert, select
 
 from ledger.store import log, tables
+from ledger.store.database import horizon
 
 _PIN = tables.table(tables.Pin)
 
@@ -29,7 +30,7 @@ def add(
 
 def every(connection: Connection) -> list[StoredPin]:
     """In the order in which they take over: by portfolio, date, and then entry."""
-    rows = connection.execute(select(_PIN))
+    rows = connection.execute(select(_PIN).where(_PIN.c.seq <= horizon(connection)))
     found = [
         StoredPin(r.seq, r.portfolio, r.first, f"{r.methodology}@{r.methodology_version}")
         for r in rows

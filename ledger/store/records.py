@@ -4,14 +4,15 @@ import datetime as dt
 from collections.abc import Collection, Iterable, Mapping
 
 from attrs import frozen
-from sqlalchemy import Connection, func, insert, select
+from sqlalchemy import Connection, and_, func, insert, select
 
 from calc.canonical import Document
 from calc.monitoring import FAILED
 from calc.records import MONITORING
 from ledger.store import tables
 from ledger.store.chains import Link, Standing, end, is_current, links, standings_in, subject_of
-from ledger.store.valuations import Filter, filtered, spellings
+from ledger.store.database import batches
+from ledger.store.valuations import VALUATION, Filter, filtered, spellings
 
 RECORD = tables.table(tables.Record)
 _R = RECORD.c
@@ -75,6 +76,19 @@ def monitoring(connection: Connection, where: Filter, as_of: int, *, failed: boo
     """The latest versions, in the order they were recorded."""
     query = select(_R.seq).where(_R.kind == MONITORING, *filtered(RECORD, where, as_of))
     return list(connection.scalars((query.where(_R.failed) if failed else query).order_by(_R.seq)))
+
+
+def monitoring_beside(
+    connection: Connection, valuations: Iterable[int], as_of: int
+) -> dict[int, int]:
+    """For each valuation, the latest monitoring of its position, date and methodology."""
+    own, found = VALUATION.c, dict[int, int]()
+    same = and_(*(own[n] == _R[n] for n in ("date", "methodology", "portfolio", "instrument")))
+    query = select(own.seq, _R.seq).join_from(VALUATION, RECORD, and_(same, _R.first == own.date))
+    query = query.where(_R.kind == MONITORING, *is_current(RECORD, as_of))
+    for batch in batches(sorted(set(valuations))):
+        found.update(connection.execute(query.where(own.seq.in_(batch))).all())
+    return found
 
 
 def dates_monitored(connection: Connection, methodology: str) -> set[dt.date]:

@@ -160,6 +160,15 @@ class SecurityName(SQLModel, table=True):
     security: str = Field(primary_key=True)
 
 
+class SecurityTitle(SQLModel, table=True):
+    """Each full name that a valued security has had, folded for searching."""
+
+    __tablename__ = "security_title"
+
+    name: str = Field(primary_key=True)
+    security: str = Field(primary_key=True)
+
+
 class Pin(SQLModel, table=True):
     seq: int = Field(primary_key=True, sa_type=SEQUENCE, sa_column_kwargs=_NOT_GENERATED)
     portfolio: str
@@ -191,8 +200,26 @@ class User(SQLModel, table=True):
 
     name: str = Field(primary_key=True)
     role: str
-    token_digest: str = Field(unique=True)
     seq: int = Field(sa_type=SEQUENCE)
+
+
+class Credential(SQLModel, table=True):
+    """A token, or an account of single sign-on, by which a user is known."""
+
+    __table_args__ = (Index("credential_by_mark", "mark"),)
+
+    seq: int = Field(primary_key=True, sa_type=SEQUENCE, sa_column_kwargs=_NOT_GENERATED)
+    name: str
+    mark: str  # what it is looked up by
+    expires: str | None
+    revoked_seq: int | None = Field(sa_type=SEQUENCE)
+
+
+class Request(SQLModel, table=True):
+    """A request that came with an idempotency key, and was carried out."""
+
+    seq: int = Field(primary_key=True, sa_type=SEQUENCE, sa_column_kwargs=_NOT_GENERATED)
+    key_digest: str = Field(unique=True)
 
 
 # Text is compared by code point, as SQLite and Python do, whatever a server's language.

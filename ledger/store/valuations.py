@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from attrs import frozen
-from sqlalchemy import ColumnElement, Connection, Table, func, insert, select
+from sqlalchemy import ColumnElement, Connection, Table, func, insert, select, union
 
 from calc.canonical import Document
 from calc.facts.kinds import fold
@@ -17,6 +17,7 @@ from ledger.store.database import batches
 
 VALUATION = tables.table(tables.Valuation)
 _NAME = tables.table(tables.SecurityName)
+_TITLE = tables.table(tables.SecurityTitle)
 _V = VALUATION.c
 _OF_THE_RESULT = ("status", "level", "currency", "price", "fair_value")
 CALLS_FOR_JUDGEMENT = ("JUDGEMENT_REQUIRED", "JUDGEMENT_NEEDED", "REGIME_SWITCH_PROPOSED")
@@ -40,12 +41,15 @@ class Filter:
     """Which valuations to find. `methodology` is a name, or `name@version`."""
 
     date: dt.date | None = None
+    first: dt.date | None = None
+    last: dt.date | None = None
     portfolio: str | None = None
     instrument: str | None = None
     methodology: str | None = None
     level: int | None = None
     status: str | None = None
     fair_value: Decimal | None = None
+    search: str | None = None  # part of a code, an ISIN or a name
 
 
 class _Index:
@@ -61,11 +65,10 @@ class _Index:
         if not sealed:
             return
         connection.execute(insert(VALUATION), [row_of(*each) for each in sealed.items()])
-        names = {name for payload in sealed.values() for name in names_of(payload["record"])}
-        names -= {(name, security) for name, security in connection.execute(select(_NAME))}
-        if names:
-            rows = [{"name": name, "security": security} for name, security in sorted(names)]
-            connection.execute(insert(_NAME), rows)
+        for table, names_of in NAMES.items():
+            names = {name for payload in sealed.values() for name in names_of(payload["record"])}
+            if names := names - {(name, of) for name, of in connection.execute(select(table))}:
+                connection.execute(insert(table), name_rows(names))
         superseded = {p["supersedes"]: seq for seq, p in sealed.items() if p["supersedes"]}
         end(connection, VALUATION, "superseded_seq", superseded)
 
@@ -93,9 +96,21 @@ def row_of(seq: int, payload: Document) -> Document:
     }
 
 
-def names_of(record: Document) -> list[tuple[str, str]]:
+def _codes_of(record: Document) -> list[tuple[str, str]]:
     known_as = spellings(record)
     return [(name, known_as[0]) for name in known_as]
+
+
+def _titles_of(record: Document) -> list[tuple[str, str]]:
+    title = record["security"].get("name")
+    return [(fold(title), spellings(record)[0])] if title else []
+
+
+NAMES = {_NAME: _codes_of, _TITLE: _titles_of}
+
+
+def name_rows(names: Iterable[tuple[str, str]]) -> list[Document]:
+    return [{"name": name, "security": security} for name, security in sorted(names)]
 
 
 def spellings(record: Document) -> list[str]:
@@ -227,4 +242,12 @@ def _matching(table: Table, where: Filter) -> Sequence[ColumnElement[bool]]:
     if where.instrument is not None:
         securities = select(_NAME.c.security).where(_NAME.c.name == fold(where.instrument))
         conditions.append(table.c.security.in_(securities))
+    if where.search and (part := fold(where.search)):
+        found = (
+            select(t.c.security).where(t.c.name.contains(part, autoescape=True)) for t in NAMES
+        )
+        conditions.append(table.c.security.in_(union(*found)))
+    if where.first or where.last:
+        span = where.first or dt.date.min, where.last or dt.date.max
+        conditions.append(table.c.date.between(*span))
     return conditions

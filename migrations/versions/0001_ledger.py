@@ -24,6 +24,7 @@ def _key(name: str, kind: Any = SEQUENCE) -> "sa.Column[Any]":
 def upgrade() -> None:
     _evidence()
     _projections()
+    _access()
 
 
 def _evidence() -> None:
@@ -107,7 +108,8 @@ def _projections() -> None:
         "record_chain", "record", [*chain[:2], "kind", "first", *chain[2:]], unique=True
     )
     op.create_index("record_by_security", "record", ["security", "date"])
-    op.create_table("security_name", _key("name", TEXT), _key("security", TEXT))
+    for name in ("security_name", "security_title"):
+        op.create_table(name, _key("name", TEXT), _key("security", TEXT))
     op.create_table(
         "pin",
         _key("seq"),
@@ -129,10 +131,19 @@ def _projections() -> None:
     )
     op.create_index("judgement_by_status", "judgement", ["status", "last"])
     op.create_index("judgement_by_security", "judgement", ["security", "last"])
+
+
+def _access() -> None:
     op.create_table(
-        "ledger_user",
-        _key("name", TEXT),
-        _column("role", TEXT),
-        _column("token_digest", TEXT, unique=True),
-        _column("seq", SEQUENCE),
+        "ledger_user", _key("name", TEXT), _column("role", TEXT), _column("seq", SEQUENCE)
     )
+    op.create_table(
+        "credential",
+        _key("seq"),
+        _column("name", TEXT),
+        _column("mark", TEXT),
+        _column("expires", TEXT, nullable=True),
+        _column("revoked_seq", SEQUENCE, nullable=True),
+    )
+    op.create_index("credential_by_mark", "credential", ["mark"])
+    op.create_table("request", _key("seq"), _column("key_digest", TEXT, unique=True))

@@ -39,8 +39,8 @@ def test_every_entry_has_the_documented_hash(ledger, sql):
     ledger.demo()
     ledger.add_user("Служба аудита 🗂", "auditor")
     ledger.retract(1, "a test")
-    # 2 imports, 2 users, a proposal, its approval and 4 methodologies; and those two
-    assert assert_chained(sql) == 10 + ledger.replay().replayed + 2
+    # 2 imports, 3 users, 2 proposals, an approval and 4 methodologies; and those two
+    assert assert_chained(sql) == 12 + ledger.replay().replayed + 2
 
 
 def test_an_entry_is_timed_in_utc(ledger, write):

@@ -2,6 +2,7 @@ import pytest
 from freezegun import freeze_time
 
 from ledger import Ledger
+from ledger.services import retrying
 from tests.markets import analogue_market
 
 LATER = "2029-02-17"
@@ -10,7 +11,9 @@ LATER = "2029-02-17"
 @pytest.fixture(scope="session")
 def template(tmp_path_factory):
     folder = tmp_path_factory.mktemp("template")
-    market = analogue_market().write(folder / "market")
+    named = analogue_market()
+    named.tables["instruments"][0]["name"] = "A bond"
+    market = named.write(folder / "market")
     (folder / "fx.csv").write_text("date,currency,rate\n2010-01-11,CHF,29")
     (folder / "again.csv").write_text("date,rate,currency\n2010-01-11,29,CHF")
     (folder / "more.csv").write_text("date,currency,rate\n2011-01-11,CHF,31")
@@ -25,6 +28,9 @@ def template(tmp_path_factory):
                 ledger.import_files(market)
                 ledger.value("2024-02-15", "baltinvest")
             ledger.value("2024-02-15", "interprogress")
+            ledger.revoke("one", "Lost.", credential=ledger.issue_token("one", days=1).credential)
+            request = retrying.request_of(ledger._context, "a key", "nothing", b"")
+            retrying.once(ledger._context, request, lambda _: [])
             first = ledger.import_files(folder / "fx.csv").id
             ledger.import_files(folder / "again.csv", folder / "more.csv")
             ledger.retract(first, "Its repeat is now filed.")

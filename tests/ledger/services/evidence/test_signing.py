@@ -30,7 +30,9 @@ def cut(db, sql, last, *users):
             sql.execute(f"DELETE FROM {table} WHERE seq > {last}")
     with closing(Database(db)) as database, database.writing() as connection:
         rebuilding.rebuild(connection)
-        added = [{"name": name, "role": "admin", "token_digest": name} for name in users]
+        added = [
+            {"name": name, "role": "admin", "token_digest": name, "expires": None} for name in users
+        ]
         log.append(connection, "user", "system", added)
         rebuilding.rebuild(connection)
 

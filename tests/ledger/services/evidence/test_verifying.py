@@ -71,7 +71,7 @@ def test_a_row_taken_from_any_table_or_added_to_it_is_found(full, sql):
     missed = []
     for table in TABLES.values():
         row = first_and_last(sql, table)[0]
-        unique = {*table.primary_key.columns.keys(), "version", "token_digest"} & row.keys()
+        unique = {*table.primary_key.columns.keys(), "version", "key_digest"} & row.keys()
         extra = row | {name: changed(row[name], table.c[name]) for name in unique}
 
         def insert(row, table=table):

@@ -1,0 +1,68 @@
+"""The index of valuations as a reader goes through it: sorted, day by day, and by version."""
+
+import datetime as dt
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Any, Literal, NamedTuple
+
+from sqlalchemy import ColumnElement, Connection, Float, and_, cast, func, select
+
+from ledger.store.database import batches, horizon
+from ledger.store.valuations import VALUATION, Filter, filtered
+
+Order = Literal["recorded", "largest", "earliest", "latest"]
+
+_V = VALUATION.c
+# A float only sorts here. Two amounts that it cannot tell apart stay in the order recorded.
+_SIZE = func.abs(cast(_V.fair_value, Float)).desc().nulls_last()
+_SORTED_BY: dict[Order, list[ColumnElement[Any]]] = {
+    "largest": [_SIZE],
+    "earliest": [_V.date.asc()],
+    "latest": [_V.date.desc(), _SIZE],
+}
+
+
+class Figures(NamedTuple):
+    seq: int
+    date: dt.date
+    methodology: str
+    methodology_version: int
+    portfolio: str
+    instrument: str
+    quantity: str
+    level: int | None
+    price: str | None
+    fair_value: str | None
+
+
+def in_order(
+    connection: Connection, where: Filter, as_of: int, order: Order, skip: int, limit: int | None
+) -> list[int]:
+    query = select(_V.seq).where(*filtered(VALUATION, where, as_of))
+    query = query.order_by(*_SORTED_BY[order], _V.seq)
+    return list(connection.scalars(query.offset(skip).limit(limit)))
+
+
+def figures(connection: Connection, where: Filter, as_of: int) -> list[Figures]:
+    query = select(*_V[Figures._fields]).where(*filtered(VALUATION, where, as_of))
+    return [Figures(*row) for row in connection.execute(query.order_by(_V.date, _V.seq))]
+
+
+def nearest_day(connection: Connection, as_of: int, on: dt.date, *, later: bool) -> dt.date | None:
+    """The nearest other date that has a valuation."""
+    query = select(_V.date).where(*filtered(VALUATION, Filter(), as_of))
+    query = query.where(_V.date > on if later else _V.date < on)
+    nearest = query.order_by(_V.date if later else _V.date.desc()).limit(1)
+    found: dt.date | None = connection.scalar(nearest)
+    return found
+
+
+def chains_of(connection: Connection, numbers: Iterable[int]) -> dict[int, list[int]]:
+    """For each valuation, every version in its chain, oldest first."""
+    other, found = VALUATION.alias("other"), defaultdict[int, list[int]](list)
+    same = and_(*(_V[n] == other.c[n] for n in ("date", "methodology", "portfolio", "instrument")))
+    query = select(_V.seq, other.c.seq).join_from(VALUATION, other, same)
+    for batch in batches(sorted(set(numbers))):
+        for seq, version in connection.execute(query.where(_V.seq.in_(batch))):
+            found[seq] += [version] if version <= horizon(connection) else []
+    return {seq: sorted(versions) for seq, versions in found.items()}
