@@ -3,14 +3,18 @@ BIN := .venv/bin
 INSTALLED := .venv/.installed
 DEVELOPING := .venv/.developing
 
-.PHONY: demo test lint bench docs pin
+.PHONY: demo test npm lint bench docs pin
 
 demo: $(INSTALLED)
-	$(BIN)/fairledger demo
-	@echo 'To put fairledger on your path: . $(BIN)/activate'
+	@echo 'For the commands below, first put fairledger on your path: . $(BIN)/activate'
+	@$(BIN)/fairledger demo
 
 test: $(DEVELOPING)
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+
+# The audits that `make test` runs where they are installed: graphql-http and axe-core.
+npm:
+	cd tests/graphql_api/npm && npm install --no-package-lock --ignore-scripts --no-audit --no-fund
 
 lint: $(DEVELOPING)
 	$(BIN)/ruff check
@@ -22,11 +26,13 @@ bench: $(DEVELOPING)
 	$(BIN)/python -m benchmarks.accounting
 	$(BIN)/python -m benchmarks.derivatives
 	$(BIN)/python -m benchmarks.evidence
+	$(BIN)/python -m benchmarks.graphql_pages
 	$(BIN)/python -m benchmarks.real_market
 
 docs: $(INSTALLED)
 	$(BIN)/fairledger methodology rules > docs/rules.md
 	$(BIN)/fairledger methodology schema > docs/methodology.schema.json
+	$(BIN)/python -m graphql_api.snapshot docs/schema.graphql
 
 # Writes constraints.txt anew, with the latest versions that fit every supported Python.
 pin: $(DEVELOPING)

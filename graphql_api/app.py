@@ -1,84 +1,78 @@
-"""The HTTP application: `/graphql` for those with a token, and `/health`."""
+"""The HTTP application: `/graphql` and `/metrics` for those with a token, the page, `/health`."""
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from pathlib import Path
-from typing import Any
 
-import orjson
+import prometheus_client as prometheus
 from starlette.applications import Starlette
 from starlette.concurrency import run_in_threadpool
-from starlette.exceptions import HTTPException
+from starlette.middleware import Middleware
+from starlette.middleware.cors import CORSMiddleware
 from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
-from starlette.types import Receive, Scope, Send
-from strawberry.asgi import GraphQL
 
-from graphql_api.request import RequestContext
-from graphql_api.schema import schema
+from graphql_api import pages
+from graphql_api.endpoint import Endpoint, refused
+from graphql_api.jobs.runner import Jobs
+from graphql_api.observing import Metrics, Observed, log_as_json, told
+from graphql_api.settings import Settings
+from graphql_api.signin import Door
 from ledger.errors import LedgerError
-from ledger.services import users
-from ledger.services.context import Context
+from ledger.services import queries, users
 
 
-class _Endpoint(GraphQL[RequestContext, None]):
-    """Nothing of a request is parsed until its token is known."""
+def create_app(db: str | Path | None = None, settings: Settings | None = None) -> Starlette:
+    """`db` defaults to `FAIRLEDGER_DB`, then to `fairledger.db`; `settings` to the environment."""
+    settings = settings or Settings.from_environment()
+    ledger, metrics = users.open_context(db), Metrics()
+    door, jobs = Door(ledger, settings), Jobs(ledger.database.address, metrics)
 
-    def __init__(self, ledger: Context) -> None:
-        super().__init__(schema, graphql_ide=None)
-        self._ledger = ledger
-
-    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        request = Request(scope)
-        scheme, _, token = request.headers.get("authorization", "").partition(" ")
+    async def health(_: Request) -> Response:
         try:
-            if scheme.lower() != "bearer":
-                raise LedgerError("UNAUTHENTICATED", "Send the header Authorization: Bearer TOKEN.")
-            context = await run_in_threadpool(users.signed_in, self._ledger, token.strip())
+            await run_in_threadpool(queries.latest_entry, ledger)
         except LedgerError as error:
-            await _refused(error)(scope, receive, send)
-            return
-        russian = request.headers.get("accept-language", "").lower().startswith("ru")
-        request.state.context = RequestContext(context, "ru" if russian else "en")
-        await super().__call__(scope, receive, send)
+            told(error)
+            return JSONResponse({"status": "unavailable"}, 503)
+        return JSONResponse({"status": "ok"})
 
-    def decode_json(self, data: str | bytes) -> object:
+    async def measured(request: Request) -> Response:
         try:
-            document = orjson.loads(data)
-        except orjson.JSONDecodeError:
-            document = None
-        if not isinstance(document, dict):
-            raise HTTPException(400, "Send a JSON object in UTF-8.")
-        return document
-
-    async def get_context(self, request: Any, response: Any) -> RequestContext:
-        context: RequestContext = request.state.context
-        return context
-
-
-def _refused(error: LedgerError) -> Response:
-    if error.code != "UNAUTHENTICATED":
-        return JSONResponse({"errors": [{"message": "The ledger is not available."}]}, 503)
-    errors = [{"message": error.message, "extensions": {"code": error.code}}]
-    return JSONResponse({"errors": errors}, 401, {"WWW-Authenticate": "Bearer"})
-
-
-async def _health(_: Request) -> Response:
-    return JSONResponse({"status": "ok"})
-
-
-def create_app(db: str | Path | None = None) -> Starlette:
-    """`db` defaults to `FAIRLEDGER_DB`, then to `fairledger.db`."""
-    ledger = users.open_context(db)
+            context = await door.admit(request)
+            metrics.entries.set(await run_in_threadpool(queries.latest_entry, context))
+        except LedgerError as error:
+            return refused(request, error)
+        text = prometheus.generate_latest(metrics.registry)
+        return Response(text, media_type=prometheus.CONTENT_TYPE_PLAIN_0_0_4)
 
     @asynccontextmanager
     async def lifespan(_: Starlette) -> AsyncIterator[None]:
         yield
+        await run_in_threadpool(jobs.close)
         ledger.database.close()
 
     routes = [
-        Route("/graphql", _Endpoint(ledger), methods=["GET", "POST"]),
-        Route("/health", _health),
+        Route("/graphql", Endpoint(door, jobs).answer, methods=["GET", "POST"]),
+        Route("/health", health),
+        Route("/metrics", measured),
+        *pages.routes(),
     ]
-    return Starlette(routes=routes, lifespan=lifespan)
+    middleware = [Middleware(Observed, metrics), Middleware(pages.Guarded)]
+    if settings.allow_origins:
+        middleware.append(
+            Middleware(
+                CORSMiddleware,
+                allow_origins=settings.allow_origins,
+                allow_methods=["GET", "POST"],
+                allow_headers=["Authorization"],
+                expose_headers=["X-Request-Id"],
+            )
+        )
+    return Starlette(routes=routes, middleware=middleware, lifespan=lifespan)
+
+
+def served() -> Starlette:
+    """As `fairledger serve` runs it."""
+    log_as_json()
+    return create_app()

@@ -1,5 +1,6 @@
 """Exact scalars. The stock ones pass decimals through floats, take NaN, and stop at 2³¹."""
 
+import base64
 import datetime as dt
 import re
 from decimal import Decimal
@@ -13,6 +14,7 @@ from ledger.services.context import sequence_number
 
 Sequence = NewType("Sequence", int)
 Count = NewType("Count", int)
+Base64 = NewType("Base64", bytes)
 
 _DECIMAL = re.compile(r"-?\d{1,100}(\.\d{1,100})?", re.ASCII)
 _DATE = re.compile(r"\d{4}-\d\d-\d\d", re.ASCII)
@@ -38,6 +40,15 @@ def _whole(value: object) -> int:
     return number
 
 
+def _bytes(value: object) -> bytes:
+    try:
+        return base64.b64decode(value if isinstance(value, str) else "?", validate=True)
+    except ValueError:
+        raise GraphQLError(
+            "Give a file's bytes in base64, with padding and no line breaks."
+        ) from None
+
+
 SCALARS: dict[object, ScalarDefinition] = {
     Decimal: strawberry.scalar(
         name="Decimal",
@@ -56,6 +67,12 @@ SCALARS: dict[object, ScalarDefinition] = {
         description="A place in the ledger's log. Give it as a number, or as an entry's id.",
         serialize=int,
         parse_value=_whole,
+    ),
+    Base64: strawberry.scalar(
+        name="Base64",
+        description="Bytes, in the base64 of RFC 4648.",
+        serialize=lambda content: base64.b64encode(content).decode(),
+        parse_value=_bytes,
     ),
     Count: strawberry.scalar(
         name="Count", description="A count that may pass 2³¹.", serialize=int, parse_value=_whole

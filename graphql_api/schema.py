@@ -1,69 +1,54 @@
-"""The roots of the schema."""
+"""The schema."""
+
+from collections.abc import Iterator
 
 import strawberry
-from graphql import GraphQLError
-from strawberry.extensions import MaskErrors, MaxAliasesLimiter, MaxTokensLimiter, QueryDepthLimiter
+from graphql import GraphQLError, GraphQLSchema
+from strawberry.extensions import SchemaExtension
 from strawberry.schema.config import StrawberryConfig
+from strawberry.tools import create_type
 from strawberry.types import ExecutionContext
 
-from graphql_api.connections import ValuationConnection, ValuationFilter, page_of_valuations
-from graphql_api.scalars import SCALARS, Sequence
-from graphql_api.types import Info, Methodology, Replay, Valuation, resolver
-from ledger.services import methodologies, queries, replaying
+# Importing them declares their fields.
+from graphql_api.roots import (  # noqa: F401
+    evidence,
+    imports,
+    judgements,
+    methodologies,
+    runs,
+    valuations,
+)
+from graphql_api.roots.declaring import MUTATIONS, QUERIES
+from graphql_api.scalars import SCALARS
 
 
-@strawberry.type
-class Query:
-    @resolver(
-        "One valuation, of any version. Null if the id names none.",
-        Valuation | None,
-    )
-    async def valuation(self, info: Info, id: strawberry.ID) -> object:
-        return await info.context.call(queries.get_valuation, id, info.context.language)
-
-    @resolver("The latest versions, now or as of a place in the log.")
-    async def valuations(
-        self,
-        info: Info,
-        filter: ValuationFilter | None = None,
-        as_of: Sequence | None = None,
-        first: int | None = None,
-        after: str | None = None,
-    ) -> ValuationConnection:
-        return await page_of_valuations(info, filter, as_of, first, after)
-
-    @resolver("Calculate a record again from its own inputs, and compare.")
-    async def replay(self, info: Info, id: strawberry.ID) -> Replay:
-        report = await info.context.call(replaying.replay, [id])
-        return Replay(matches=report.matches, differences=list(map(str, report.differences)))
-
-    @resolver(
-        "Those that the ledger holds, and those that ship with Fairledger.",
-        list[Methodology],
-    )
-    async def methodologies(self, info: Info) -> object:
-        return await info.context.call(methodologies.list_methodologies, info.context.language)
-
-
-def _is_fault(error: GraphQLError) -> bool:
-    """Ours rather than the caller's, so its text may hold SQL or paths."""
-    return error.original_error is not None and not isinstance(error.original_error, GraphQLError)
+class _AlreadyParsed(SchemaExtension):
+    def on_parse(self) -> Iterator[None]:
+        self.execution_context.graphql_document = self.execution_context.context.document
+        yield
 
 
 class _Schema(strawberry.Schema):
     def process_errors(
         self, errors: list[GraphQLError], execution_context: ExecutionContext | None = None
     ) -> None:
-        super().process_errors([error for error in errors if _is_fault(error)], execution_context)
+        """The endpoint logs the faults. A caller's own errors may quote the caller's data."""
+
+    @property
+    def compiled(self) -> GraphQLSchema:
+        return self._schema
 
 
 schema = _Schema(
-    Query,
+    create_type(
+        "Query", sorted(QUERIES, key=lambda f: f.python_name), description="Any role may ask."
+    ),
+    create_type(
+        "Mutation",
+        sorted(MUTATIONS, key=lambda f: f.python_name),
+        description="A refusal is in the payload's `errors`. A long run gives a job.",
+    ),
     config=StrawberryConfig(scalar_map=SCALARS),
-    extensions=[
-        lambda: MaxTokensLimiter(max_token_count=5000),
-        lambda: MaxAliasesLimiter(max_alias_count=100),
-        lambda: QueryDepthLimiter(max_depth=12),
-        lambda: MaskErrors(should_mask_error=_is_fault, error_message="The server failed."),
-    ],
+    extensions=[_AlreadyParsed],
 )
+compiled = schema.compiled

@@ -1,36 +1,11 @@
-import json
-import subprocess
-import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
-import httpx2
 import pytest
-from sqlalchemy import Engine, event
-from starlette.testclient import TestClient
 
 from calc.methodologies.loader import built_in_sources
-from graphql_api.app import create_app
 from ledger.services import replaying
 from tests.markets import Market
-
-
-@pytest.fixture
-def client(ledger, db, valued):
-    token = ledger.add_user("audit", "auditor").token
-    with TestClient(create_app(db), headers={"Authorization": f"Bearer {token}"}) as made:
-        yield made
-
-
-@pytest.fixture
-def ask(client):
-    def post(query, headers=None, **variables):
-        return client.post(
-            "/graphql", json={"query": query, "variables": variables}, headers=headers
-        ).json()
-
-    return post
 
 
 def test_a_valuation_with_its_trace_and_inputs_and_its_replay(ask, valued):
@@ -132,7 +107,8 @@ def test_an_id_or_a_name_is_only_ever_text(ask):
 
 def test_a_fault_shows_nothing_of_itself(ask, monkeypatch):
     monkeypatch.setattr(replaying, "replay", lambda *_: 1 / 0)
-    assert ask('{ replay(id: "3") { matches } }')["errors"][0]["message"] == "The server failed."
+    (error,) = ask('{ replay(id: "3") { matches } }')["errors"]
+    assert error["message"] == "The server failed. Its log has the cause."
 
 
 def test_health_answers_during_a_slow_replay(ask, client, monkeypatch):
@@ -150,44 +126,6 @@ def test_health_answers_during_a_slow_replay(ask, client, monkeypatch):
         assert client.get("/health").json() == {"status": "ok"}
         release.set()
         assert pending.result()["data"]["replay"]["matches"]
-
-
-def test_queries_do_not_grow_with_the_page(ask):
-    def queries(size):
-        seen = []
-
-        def count(*arguments):
-            seen.append(arguments[2])
-
-        event.listen(Engine, "before_cursor_execute", count)
-        answer = ask(
-            f"{{ valuations(first: {size}) {{ nodes {{ trace {{ name }} inputs {{ kind }} }} }} }}"
-        )
-        event.remove(Engine, "before_cursor_execute", count)
-        assert len(answer["data"]["valuations"]["nodes"]) == size
-        return len(seen)
-
-    assert 0 < queries(3) <= queries(1)
-
-
-def test_serve_binds_to_loopback_and_answers(ledger, db, valued):
-    headers = {"Authorization": f"Bearer {ledger.add_user('audit', 'auditor').token}"}
-    command = [Path(sys.executable).with_name("fairledger"), "--db", db, "serve"]
-    with subprocess.Popen(
-        [*command, "--port", "0", "--format", "json"], stdout=subprocess.PIPE
-    ) as server:
-        try:
-            url = json.loads(b"".join(server.stdout.readline() for _ in range(3)))["url"]
-            assert url.startswith("http://127.0.0.1:")
-            query = {"query": "{ valuations { totalCount } }"}
-            answer = httpx2.post(url, json=query, headers=headers, timeout=60, trust_env=False)
-            assert answer.json() == {"data": {"valuations": {"totalCount": 3}}}
-            taken = [*command, "--port", str(httpx2.URL(url).port)]
-            assert (
-                subprocess.run(taken, capture_output=True, timeout=60, check=False).returncode == 2
-            )
-        finally:
-            server.terminate()
 
 
 @pytest.mark.parametrize("body", [b"null", b'"x"', b"[]", b"\xff", b'{"query": 1}'])

@@ -1,0 +1,171 @@
+"""What a job can do. Each task runs in the job's process, and hands back a summary."""
+
+import datetime as dt
+import hashlib
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from attrs import evolve, frozen
+
+from calc.methodologies.methodology import Language
+from ledger.services import (
+    booking,
+    bundling,
+    calibrating,
+    catching_up,
+    importing,
+    monitoring,
+    past_imports,
+    queries,
+    replaying,
+    restating,
+    retrying,
+    valuing,
+    verifying,
+)
+from ledger.services.context import Context
+
+
+@frozen
+class Task:
+    context: Context
+    language: Language
+    folder: Path  # the job's own, for a file that it writes
+    request: retrying.Request | None
+
+
+@frozen(kw_only=True)
+class RunSummary:
+    date: dt.date
+    methodologies: Sequence[str]
+    positions: int
+    not_valued: int
+    recorded: int
+    voided: int
+    levels: Sequence[valuing.LevelTotal]
+
+
+@frozen(kw_only=True)
+class MonitoringSummary:
+    date: dt.date
+    methodologies: Sequence[str]
+    recorded: int
+    passed: int
+    failed: int
+    skipped: int
+
+
+@frozen
+class Written:
+    path: Path
+    name: str
+    size: int
+    digest: str
+
+    @classmethod
+    def at(cls, path: Path) -> "Written":
+        with path.open("rb") as file:
+            digest = hashlib.file_digest(file, "sha256").hexdigest()
+        return cls(path, path.name, path.stat().st_size, digest)
+
+    def part(self, offset: int, length: int) -> bytes:
+        with self.path.open("rb") as file:
+            file.seek(min(offset, self.size))
+            return file.read(length)
+
+
+@frozen(kw_only=True)
+class Result:
+    imported: importing.ImportReport | None = None
+    runs: Sequence[RunSummary] | None = None
+    monitoring: MonitoringSummary | None = None
+    caught_up: catching_up.CaughtUp | None = None
+    calibration: calibrating.Calibration | None = None
+    restatement: restating.RestateReport | None = None
+    replay: replaying.ReplayReport | None = None
+    verification: verifying.Verification | None = None
+    bundle: bundling.Bundle | None = None
+    journal: booking.Journal | None = None
+    file: Written | None = None
+
+
+def import_files(task: Task, files: Sequence[importing.SourceFile], allow_partial: bool) -> Result:
+    """Done again after a correction, an import would undo it. So its key is kept in the ledger."""
+    reports = []
+
+    def work(context: Context) -> list[str]:
+        reports.append(importing.import_files(context, files, allow_partial=allow_partial))
+        return [reports[0].id] if reports[0].id else []
+
+    done = retrying.once(task.context, task.request, work)
+    if not done.repeated:
+        return Result(imported=reports[0])
+    earlier = [each for each in past_imports.list_imports(task.context) if each.id in done.ids]
+    listed = [file for each in earlier for file in each.files]
+    report = importing.ImportReport(id=next(iter(done.ids), None), files=listed, warnings=())
+    return Result(imported=report)
+
+
+def value(task: Task, on: dt.date, **options: Any) -> Result:
+    return Result(
+        runs=[
+            RunSummary(
+                date=run.date,
+                methodologies=run.methodologies,
+                positions=len(run.valuations),
+                not_valued=sum(each.fair_value is None for each in run.valuations),
+                recorded=run.recorded,
+                voided=run.voided,
+                levels=run.totals,
+            )
+            for run in valuing.value(task.context, on, **options)
+        ]
+    )
+
+
+def monitor(task: Task, on: dt.date, **options: Any) -> Result:
+    done = monitoring.monitor(task.context, on, **options)
+    outcomes = Counter(each.outcome for each in done.findings)
+    counts = {name: outcomes[name] for name in ("passed", "failed", "skipped")}
+    return Result(
+        monitoring=MonitoringSummary(
+            date=on, methodologies=done.methodologies, recorded=len(done.new), **counts
+        )
+    )
+
+
+def catch_up(task: Task, **options: Any) -> Result:
+    return Result(caught_up=catching_up.catch_up(task.context, language=task.language, **options))
+
+
+def calibrate(task: Task, **options: Any) -> Result:
+    done = calibrating.calibrate(task.context, language=task.language, **options)
+    return Result(calibration=done)
+
+
+def restate(task: Task, **options: Any) -> Result:
+    return Result(restatement=restating.restate(task.context, **options))
+
+
+def replay(task: Task, on: dt.date | None) -> Result:
+    return Result(replay=replaying.replay(task.context, on=on))
+
+
+def verify(task: Task, checkpoint: bytes | None, keys: bytes | None) -> Result:
+    return Result(verification=verifying.verify(task.context, checkpoint, keys))
+
+
+def bundle(
+    task: Task, first: dt.date, last: dt.date, where: queries.Filter, **options: Any
+) -> Result:
+    path = task.folder / f"bundle-{first}-{last}.zip"
+    done = bundling.export(task.context, path, first, last, where, **options)
+    return Result(bundle=done, file=Written.at(path))
+
+
+def journal(task: Task, first: dt.date, last: dt.date, extension: str, **options: Any) -> Result:
+    done = booking.book(task.context, first, last, language=task.language, **options)
+    booking.write(done, path := task.folder / f"journal-{first}-{last}.{extension}")
+    return Result(journal=evolve(done, lines=()), file=Written.at(path))

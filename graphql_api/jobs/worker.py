@@ -1,0 +1,62 @@
+"""A job's process. It reads its order from the server's pipe, and reports through another."""
+
+import gc
+import os
+import pickle
+import sys
+import time
+import traceback
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
+from typing import TypeVar
+
+from attrs import evolve
+
+from graphql_api.jobs.orders import Failure, Order, Progress
+from graphql_api.jobs.tasks import Task
+from graphql_api.refusals import for_callers
+from ledger.services import users
+
+T = TypeVar("T")
+_PACE_SECONDS = 0.2
+
+
+def main() -> None:
+    gc.set_threshold(4_000_000, 3, 10)  # as for a command: many objects, and hardly a cycle
+    pipe, sys.stdout = sys.stdout.buffer, sys.stderr
+    order: Order = pickle.load(sys.stdin.buffer)
+
+    def report(message: object) -> None:
+        try:
+            pickle.dump(message, pipe)
+            pipe.flush()
+        except BrokenPipeError:
+            os._exit(1)  # the server is gone, and with it whoever waited
+
+    try:
+        report(_carried_out(order, report))
+    except Exception as error:
+        shown = for_callers(error)
+        cause = None if shown is error else traceback.format_exc()
+        report(Failure.of(shown, cause))
+    gc.freeze()
+
+
+def _carried_out(order: Order, report: Callable[[object], None]) -> object:
+    def progress(items: Sequence[T], label: str, /) -> Iterator[T]:
+        due = 0.0
+        for done, item in enumerate(items):
+            if time.monotonic() >= due:
+                report(Progress(label, done, len(items)))
+                due = time.monotonic() + _PACE_SECONDS
+            yield item
+        report(Progress(label, len(items), len(items)))
+
+    context = users.open_context(order.database, progress=progress, create=False)
+    with closing(context.database):
+        acting = evolve(context, actor=order.actor)
+        return order.work(Task(acting, order.language, order.folder, order.request))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""The root fields. Each hands its arguments to a service, which checks them and the role."""
