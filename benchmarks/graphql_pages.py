@@ -51,10 +51,10 @@ class Query:
 def fill(ledger: Ledger, folder: Path) -> None:
     """Thinly traded shares, so that each valuation has an adjustment for liquidity."""
     names, days = [f"SYN-{n}" for n in range(SHARES)], date(2024, 2, 12)
-    traded = [days + timedelta(n) for n in range(-31, DAYS, 7)]
+    traded = [days + timedelta(n) for n in (-31, -24, -17, *range(DAYS))]
     tables = {
         "instrument,kind,currency,issue_size": [f"{n},share,RUB,1000000" for n in names],
-        "date,instrument,trades,volume,value,wap,market_price_3": [
+        "date,instrument,trades,volume,value,wap,market_price": [
             f"{day},{n},1,1,100,100,100" for n in names for day in traded
         ],
         "date,portfolio,instrument,quantity": [f"2023-12-01,SYNTHETIC,{n},10" for n in names],

@@ -26,17 +26,21 @@ const VIEWS = new Map(
 const [header, main, footer] = ["header", "main", "footer"].map((tag) =>
   document.querySelector(tag),
 );
+const OF_THE_PRESENT = ["integrity", "downloads", "explorer"]; // they act on the ledger as it is
 let turns = 0;
 
 async function show() {
   takeToken();
+  const { view, params } = current();
+  if (params.asOf && OF_THE_PRESENT.includes(view))
+    history.replaceState(null, "", here({ asOf: null }));
   const turn = ++turns;
   main.ariaBusy = "true";
   const { session, content } = await load(current());
   if (turn !== turns) return; // the reader has moved on
   document.documentElement.lang = language();
   header.replaceChildren(...nodes(top(session)));
-  footer.replaceChildren(...dotted(session ? bottom(session) : []));
+  footer.replaceChildren(...(session ? bottom(session) : []));
   main.replaceChildren(...nodes(content));
   main.ariaBusy = null;
   document.title = `${main.querySelector("h1").textContent} · Fairledger`;
@@ -46,8 +50,9 @@ async function show() {
 
 /** A link may bring a token after `#`, which no browser sends. It leaves the address at once. */
 function takeToken() {
-  if (!location.hash.startsWith("#token=")) return;
-  token.set(location.hash.slice("#token=".length));
+  const given = location.hash.match(/^#(?:\/?|[^?]*\?)token=([^&]*)/);
+  if (!given) return;
+  token.set(given[1]);
   history.replaceState(null, "", "#/day");
 }
 
@@ -101,12 +106,17 @@ function top(session) {
 }
 
 function bottom({ latestEntry }) {
-  const { asOf = latestEntry } = current().params;
-  return [
-    t("As of entry {0}", asOf),
-    link(here({ asOf }), t("A link that always shows these figures")),
+  const {
+    view,
+    params: { asOf = latestEntry },
+  } = current();
+  const actions = dotted(
+    "",
+    !OF_THE_PRESENT.includes(view) &&
+      link(here({ asOf }), t("A link that always shows these figures")),
     button(t("Print"), { class: "plain", onclick: () => print() }),
-  ];
+  );
+  return [t("As of entry {0}", asOf), h("span", { class: "screen" }, actions)];
 }
 
 addEventListener("hashchange", show);

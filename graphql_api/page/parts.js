@@ -67,6 +67,7 @@ export function comparisons(listed) {
 
 export function refusal(error) {
   const known = {
+    BAD_QUERY: t("The address is mistyped."),
     FOUR_EYES: t("Another user must decide on your proposal."),
     FORBIDDEN: t("Your role does not allow this."),
     NOT_FOUND: t("Not found."),

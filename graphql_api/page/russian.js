@@ -157,6 +157,7 @@ export const RUSSIAN = {
   Step: "Шаг",
   "Tests and steps": "Проверки и шаги",
   "The accounting entries of a period, as CSV.": "Бухгалтерские проводки за период в формате CSV.",
+  "The address is mistyped.": "В адресе ошибка.",
   "The bars do not start at zero.": "Шкала начинается не с нуля.",
   "The formula is lost from the document, and is reconstructed.":
     "Формула в документе утрачена и восстановлена нами.",

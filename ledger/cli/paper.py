@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
+from itertools import groupby
 from typing import TYPE_CHECKING
 
 from calc.facts.instruments import KINDS
@@ -287,8 +288,7 @@ def _input(block: Input, words: Words) -> tuple[str, str, str]:
     if block.kind == "judgement":
         return words(block.kind), block.subject, ", ".join(words(row["kind"]) for row in block.rows)
     if block.entries:
-        ids = list(dict.fromkeys(block.entries))
-        span = f"{ids[0]}…{ids[-1]}" if len(ids) > 2 else ", ".join(ids)
+        span = _runs(sorted(set(map(int, block.entries))))
         return words(block.kind.partition("/")[0]), block.subject, f"{words('Record')} {span}"
     about = f"{block.subject} {block.period}".strip()
     if block.inputs:
@@ -303,13 +303,20 @@ def _input(block: Input, words: Words) -> tuple[str, str, str]:
 
 def _sources(sources: Sequence[SourceRows], words: Words) -> str:
     def place(source: SourceRows) -> str:
-        rows = source.rows
-        span = f"{rows[0]}…{rows[-1]}" if len(rows) > 2 else ", ".join(map(str, rows))
-        return " ".join(filter(None, (source.file, source.section, words("row"), span)))
+        named = source.file, source.section, words("row"), _runs(source.rows)
+        return " ".join(filter(None, named))
 
     if len(sources) > 3:
         return f"{place(sources[0])} … {place(sources[-1])} ({words('files')}: {len(sources)})"
     return "; ".join(map(place, sources))
+
+
+def _runs(numbers: Sequence[int]) -> str:
+    """Such as `4–6, 9`. Of many runs, the first few and a count of the numbers."""
+    grouped = groupby(enumerate(numbers), lambda each: each[1] - each[0])
+    runs = [[number for _, number in run] for _, run in grouped]
+    spelled = [f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
+    return ", ".join(spelled[:4]) + f", … ({len(numbers)})" * (len(runs) > 4)
 
 
 def _seal(valuation: Valuation | RecordPaper, words: Words) -> Iterator[str]:

@@ -17,7 +17,10 @@ _GRACE_SECONDS = 30
 def listen(host: str, port: int) -> socket.socket:
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
-        return socket.create_server((host, port), family=family)
+        listener = socket.create_server((host, port), family=family)
+        # Connections inherit it. Without it a body waits 40 ms for its headers to be acknowledged.
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        return listener
     except OSError as error:
         message = f"Cannot listen on {host}:{port}: {error.strerror}. Try another --host or --port."
         raise LedgerError("CANNOT_LISTEN", message) from None

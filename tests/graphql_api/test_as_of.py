@@ -83,3 +83,7 @@ def test_a_judgement_goes_through_its_states(auditor, valued, signed_in, head):
         ["approved", 0, [{"restatedValue": "9000.00"}]],  # 10 bonds of 1,000 at 90%
         ["withdrawn", 0, []],
     ]
+
+
+def test_an_entry_that_is_yet_to_come_is_refused(auditor, head):
+    assert auditor.code(f"{{ day(asOf: {head() + 1}) {{ date }} }}") == "BAD_ARGUMENT"

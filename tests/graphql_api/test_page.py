@@ -114,6 +114,9 @@ def test_a_second_user_approves_and_markup_stays_text(page, demo, ledger, head):
     visit(page, f"/judgements?asOf={before}")
     expect(page.locator("h2")).to_contain_text("confirmation proposed")
     expect(page.get_by_role("button", name="Approve")).to_have_count(0)
+    page.get_by_role("link", name="Integrity").click()
+    expect(page.locator("footer")).to_contain_text(f"As of entry {head()}")
+    expect(page.locator(".past")).to_have_count(0)
 
 
 def test_downloads_verify_and_the_explorer_runs(page, demo, tmp_path):

@@ -20,7 +20,9 @@ export function inputs({ positionSources, inputs: blocks }) {
 
 function input(b) {
   const about = dotted(b.subject || null, b.period || null, origin(b));
-  return fold([h("strong", term(b.kind)), " ", muted(about)], () => [
+  const printed =
+    b.sources.length > 1 && h("small", { class: "printed" }, b.sources.map(place).join("; "));
+  return fold([h("strong", term(b.kind)), " ", muted(about), printed], () => [
     b.rows.length ? rows(b.rows) : note(t("The ledger held no such fact.")),
     b.sources.map((each) => source(each)),
     b.inputs?.map(input),
@@ -55,4 +57,13 @@ function source(s, before) {
 }
 
 const place = (s) => [s.file, s.section, t("row {0}", span(s.rows))].filter(Boolean).join(", ");
-const span = (all) => (all.length > 2 ? `${all[0]}…${all.at(-1)}` : all.join(", "));
+
+/** Such as `4–6, 9`. */
+function span(numbers) {
+  const runs = [];
+  for (const n of numbers.map(Number).sort((a, b) => a - b)) {
+    if (runs.at(-1)?.[1] === n - 1) runs.at(-1)[1] = n;
+    else runs.push([n, n]);
+  }
+  return runs.map(([first, last]) => (first === last ? first : `${first}–${last}`)).join(", ");
+}

@@ -14,7 +14,7 @@ const LISTED = 100;
 
 export default async function view({ subject, params }) {
   const { instrumentHistory: all } = await ask(QUERY, { instrument: subject });
-  if (!all.length) return [p.heading(subject), p.note(t("No valuation matches."))];
+  if (!all.length) return [p.heading(subject || t("History")), p.note(t("No valuation matches."))];
   const positions = [
     ...new Map(all.map((each) => [`${each.portfolio} · ${each.methodology}`, each])),
   ];

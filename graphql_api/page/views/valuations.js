@@ -14,7 +14,7 @@ const QUERY = `query Valuations($filter: ValuationFilter, $after: String, $asOf:
 
 export default async function view({ params }) {
   const { date, portfolio, methodology, search, level, after } = params;
-  const which = level === "none" ? { status: "not_valued" } : { level: Number(level) || null };
+  const which = level === "none" ? { status: "not_valued" } : { level: Number(level) || level };
   const filter = { date, portfolio, methodology, search, ...which };
   const { valuations, methodologies } = await ask(QUERY, { filter, after });
   const columns = [
