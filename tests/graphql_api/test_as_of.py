@@ -86,4 +86,5 @@ def test_a_judgement_goes_through_its_states(auditor, valued, signed_in, head):
 
 
 def test_an_entry_that_is_yet_to_come_is_refused(auditor, head):
-    assert auditor.code(f"{{ day(asOf: {head() + 1}) {{ date }} }}") == "BAD_ARGUMENT"
+    for seq in (head() + 1, 2**40):  # the second is past GraphQL's own Int
+        assert auditor.code(f"{{ day(asOf: {seq}) {{ date }} }}") == "BAD_ARGUMENT"
