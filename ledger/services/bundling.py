@@ -119,7 +119,7 @@ def export(
 def _chosen(
     connection: Connection, first: dt.date, last: dt.date, where: queries.Filter
 ) -> list[int]:
-    queries.checked(connection, where, None)
+    queries.checked(connection, where)
     if found := valuations.versions_between(connection, where, first, last):
         return found
     gone = disposed.records(connection, first, last)

@@ -57,8 +57,8 @@ def list_findings(
     context.require("read")
     if outcome not in (None, *OUTCOMES):
         raise LedgerError("BAD_ARGUMENT", f"An outcome is one of {', '.join(OUTCOMES)}.")
-    with context.database.reading() as connection:
-        as_of = queries.checked(connection, where, as_of)
+    with context.as_of(as_of).database.reading() as connection:
+        as_of = queries.checked(connection, where)
         numbers = records.monitoring(connection, where, as_of, failed=outcome == FAILED)
         found = of_entries(connection, log.read(connection, numbers).values(), language)
     return [each for each in found if outcome in (None, each.outcome)]

@@ -98,7 +98,7 @@ def confirm(
         raise LedgerError("BAD_ARGUMENT", message)
     with context.database.writing() as connection:
         if where.date:
-            head = queries.checked(connection, where, None)
+            head = queries.checked(connection, where)
             waiting = valuations.awaiting(connection, where, head)
             numbers = [row.seq for row in waiting if PROPOSAL in (row.awaits or "")]
             taken = _being_confirmed(connection, where.date, where.date)

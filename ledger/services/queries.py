@@ -42,7 +42,7 @@ def list_valuations(
     context.require("read")
     one_more = None if limit is None else limit + 1
     with context.as_of(as_of).database.reading() as connection:
-        as_of = checked(connection, where, as_of)
+        as_of = checked(connection, where)
         if order == "recorded":
             found = valuations.current(connection, where, as_of, after, one_more)
         else:
@@ -60,7 +60,7 @@ def latest_entry(context: Context) -> int:
 def count_valuations(context: Context, where: Filter) -> int:
     context.require("read")
     with context.database.reading() as connection:
-        return valuations.count(connection, where, checked(connection, where, None))
+        return valuations.count(connection, where, checked(connection, where))
 
 
 def get_valuation(
@@ -131,7 +131,7 @@ def methodologies_of(
     return {seq: loaded[digest] for seq, digest in digests.items()}
 
 
-def checked(connection: Connection, where: Filter, as_of: int | None) -> int:
+def checked(connection: Connection, where: Filter) -> int:
     """A filter that can match nothing is a slip, and is not to pass for an empty answer."""
     if where.methodology is not None:
         identify(connection, where.methodology)
@@ -141,5 +141,4 @@ def checked(connection: Connection, where: Filter, as_of: int | None) -> int:
         raise LedgerError("BAD_ARGUMENT", "A level is 1, 2 or 3.")
     if where.first and where.last:
         check_dates(where.first, where.last)
-    head = log.head(connection)
-    return head if as_of is None else min(as_of, head)
+    return log.head(connection)

@@ -45,7 +45,7 @@ def queue(context: Context, where: queries.Filter) -> list[Waiting]:
     """Those with no value come last."""
     context.require("read")
     with context.database.reading() as connection:
-        head = queries.checked(connection, where, None)
+        head = queries.checked(connection, where)
         flagged = valuations.awaiting(connection, where, head)
         pending = list(stored.every(connection, stored.PROPOSED).values())
         outdated = list(_outdated(connection, where, head))

@@ -77,7 +77,7 @@ def history(context: Context, where: queries.Filter) -> list[Point]:
     """The latest versions, by date."""
     context.require("read")
     with context.database.reading() as connection:
-        rows = browsing.figures(connection, where, queries.checked(connection, where, None))
+        rows = browsing.figures(connection, where, queries.checked(connection, where))
     return [
         Point(
             valuation=str(row.seq),
