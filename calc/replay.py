@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
-from calc.blocks import Block, Calculate, CalculateFor, Question
+from calc.blocks import Block, Calculate, CalculateFor, Evidence, Question
 from calc.calibrating import calibrate
 from calc.canonical import Document
 from calc.facts.positions import Position
@@ -37,6 +37,9 @@ class Replayer:
         self.load = load
         self.repeated: dict[str, Block] = {}
 
+    def evidence(self, record: Document, pools: Sequence[str] = ()) -> Evidence:
+        return _Cited(self, record["inputs"], pools)
+
     def replay(
         self,
         record: Document,
@@ -45,7 +48,7 @@ class Replayer:
         *,
         strict: bool = False,
     ) -> Calculated:
-        evidence = _Cited(self, record["inputs"], pools)
+        evidence = self.evidence(record, pools)
         kind, on, held = record["kind"], date.fromisoformat(record["date"]), record.get("position")
         if held is None:
             return (calibrate if kind == CALIBRATION else monitor_bank)(on, methodology, evidence)

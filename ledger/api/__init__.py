@@ -9,6 +9,7 @@ from ledger.api.access import Access
 from ledger.api.arguments import Day, Id, as_day, as_day_or_none, as_filter, as_language, as_place
 from ledger.api.evidence import Evidence
 from ledger.api.keeping import Keeping
+from ledger.api.reports import Reports
 from ledger.errors import LedgerError
 from ledger.services import (
     booking,
@@ -46,7 +47,7 @@ from ledger.services.methodologies import Added
 from ledger.services.views import Valuation
 
 
-class Ledger(Access, Evidence, Keeping):
+class Ledger(Access, Evidence, Keeping, Reports):
     """A ledger, created and migrated when first opened. Refusals raise `LedgerError`.
 
     `db` is a file or a PostgreSQL URL. It defaults to `FAIRLEDGER_DB`, then to `fairledger.db`.

@@ -13,6 +13,7 @@ from ledger.cli import (
     judgement_commands,
     methodology_commands,
     monitoring_commands,
+    report_commands,
     retention_commands,
     summaries,
     terminal,
@@ -179,9 +180,11 @@ for _module in (
         fairledger.add_command(_command)
 
 
-@fairledger.group(commands=[accounting_commands.journal, evidence_commands.bundle])
+@fairledger.group(
+    commands=[accounting_commands.journal, evidence_commands.bundle, *report_commands.EXPORTS]
+)
 def export() -> None:
-    """Write a file: the journal, or a bundle for an auditor."""
+    """Write a file: a disclosure, the journal, or an auditor's bundle."""
 
 
 @fairledger.group()

@@ -8,7 +8,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
 from pathlib import Path
-from typing import BinaryIO
 
 from ledger.errors import LedgerError
 
@@ -45,11 +44,11 @@ def write_whole(path: Path, chunks: Iterable[bytes]) -> None:
 
 
 @contextmanager
-def whole(path: Path) -> Iterator[BinaryIO]:
+def whole(path: Path) -> Iterator[io.BufferedRandom]:
     """A file that takes its name only if the block ends well."""
     partial = path.with_name(f".fairledger-{secrets.token_hex(8)}.partial")
     try:
-        with partial.open("xb") as file:
+        with partial.open("x+b") as file:
             yield file
             file.flush()
             os.fsync(file.fileno())

@@ -44,6 +44,8 @@ class Contents:
             return Cited([payload["digest"]], [payload["source"]])
         if entry.kind == "proposal":
             return Cited(files=[each["digest"] for each in payload["attachments"]])
+        if entry.kind == "export":
+            return Cited(files=payload["parts"])
         return Cited()
 
 

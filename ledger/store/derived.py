@@ -26,7 +26,7 @@ _SMALL = (
     *(tables.User, tables.Credential, tables.Request),
 )
 _NOT_PROJECTED = (
-    *("review", "key", "hold", "release", "rebuild"),
+    *("review", "key", "hold", "release", "rebuild", "export"),
     *("disposal_proposal", "disposal_approval", "disposal_rejection"),
 )
 

@@ -211,12 +211,12 @@ def versions_between(
     connection: Connection, where: Filter, first: dt.date, last: dt.date
 ) -> list[int]:
     """Superseded and voided ones too."""
-    query = select(_V.seq).where(_V.date.between(first, last), *_matching(VALUATION, where))
+    query = select(_V.seq).where(_V.date.between(first, last), *matching(VALUATION, where))
     return list(connection.scalars(query.order_by(_V.seq)))
 
 
 def ever(connection: Connection, where: Filter) -> bool:
-    return bool(connection.scalar(select(_V.seq).where(*_matching(VALUATION, where)).limit(1)))
+    return bool(connection.scalar(select(_V.seq).where(*matching(VALUATION, where)).limit(1)))
 
 
 def _conditions(where: Filter, as_of: int) -> Sequence[ColumnElement[bool]]:
@@ -224,10 +224,10 @@ def _conditions(where: Filter, as_of: int) -> Sequence[ColumnElement[bool]]:
 
 
 def filtered(table: Table, where: Filter, as_of: int) -> Sequence[ColumnElement[bool]]:
-    return [*is_current(table, as_of), *_matching(table, where)]
+    return [*is_current(table, as_of), *matching(table, where)]
 
 
-def _matching(table: Table, where: Filter) -> Sequence[ColumnElement[bool]]:
+def matching(table: Table, where: Filter) -> Sequence[ColumnElement[bool]]:
     name, _, version = (where.methodology or "").lower().partition("@")
     wanted: dict[str, Any] = {
         "date": where.date,

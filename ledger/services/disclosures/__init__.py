@@ -1,0 +1,1 @@
+"""What each report says. `ledger.services.exporting` writes and records it."""

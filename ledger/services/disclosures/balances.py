@@ -1,0 +1,172 @@
+"""What was held and valued at each end of a period."""
+
+import datetime as dt
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
+from typing import NamedTuple
+
+from calc.canonical import Document
+from calc.facts.calendar import days_between
+from calc.facts.instruments import KINDS
+from calc.facts.loans import LOAN
+from calc.facts.positions import AMORTISED_COST, FVOCI, FVTPL
+from calc.methodologies.methodology import Methodology
+from calc.numbers import normal, total_of
+from ledger.errors import LedgerError
+from ledger.reports.layout import Words
+from ledger.services import queueing
+from ledger.services.disclosures.span import Gap, Key, Span, roubles
+from ledger.store.periods import Line
+from ledger.store.valuations import Filter
+
+
+class Paper(NamedTuple):
+    """What the tables need of a record."""
+
+    seq: int
+    digest: str
+    date: dt.date
+    portfolio: str
+    instrument: str
+    quantity: Decimal
+    kind: str | None
+    category: str
+    result: Document
+    adjustments: Sequence[Document]
+    methodology: Methodology
+
+    @property
+    def level(self) -> int | None:
+        return self.result.get("level")
+
+    @property
+    def step(self) -> str:
+        return str(self.result["step"])
+
+    @property
+    def value(self) -> Decimal:
+        return roubles([self.result.get("fair_value", "0")])
+
+    @property
+    def side(self) -> str:
+        if self.category == AMORTISED_COST:
+            return "at_cost"
+        return "liabilities" if self.value < 0 else "assets"
+
+
+class Balance(NamedTuple):
+    day: dt.date
+    dates: Mapping[str, dt.date]  # of each portfolio's run
+    held: Mapping[Key, Decimal]
+    papers: Mapping[Key, Sequence[Paper]]
+
+    @property
+    def valued(self) -> list[Paper]:
+        return [paper for own in self.papers.values() for paper in own if paper.level]
+
+
+def papers(span: Span, numbers: Iterable[int]) -> dict[int, Paper]:
+    found = {}
+    for entry, methodology in span.records(numbers):
+        record = entry.payload["record"]
+        position, kind = record["position"], record["security"].get("kind")
+        category = position.get("category", FVTPL)
+        # As in the books: only a debt that is owned is at cost, and a contract is always FVTPL.
+        if position["quantity"].startswith("-") or kind not in _MAY_BE.get(category, ()):
+            category = FVTPL
+        found[entry.seq] = Paper(
+            seq=entry.seq,
+            digest=entry.payload["digest"],
+            date=dt.date.fromisoformat(record["date"]),
+            portfolio=position["portfolio"],
+            instrument=position["instrument"],
+            quantity=Decimal(position["quantity"]),
+            kind=kind,
+            category=category,
+            result=record["result"],
+            adjustments=record["adjustments"],
+            methodology=methodology,
+        )
+    return found
+
+
+_MAY_BE = {AMORTISED_COST: ("bond", LOAN), FVOCI: (*KINDS, LOAN)}
+
+
+def balance(span: Span, day: dt.date) -> Balance:
+    """From each portfolio's last run since the last working day."""
+    working = max((each for each in span.calendar.working if each <= day), default=day)
+    dates: dict[str, dt.date] = {}
+    lines: list[Line] = []
+    for each in reversed(days_between(working, day)):
+        lines += (own := [line for line in span.lines(each) if line.portfolio not in dates])
+        dates |= {line.portfolio: each for line in own}
+    read, by_key = papers(span, (line.seq for line in lines)), defaultdict(list)
+    for line in lines:
+        by_key[line.portfolio, span.security(line.security)].append(line)
+    held: dict[Key, Decimal] = defaultdict(Decimal)
+    names = {}
+    for portfolio, positions in span.knowledge.book.on(day).items():
+        for row, _ in positions if portfolio in span.portfolios else ():
+            key = portfolio, span.security(row["instrument"])
+            held[key], names[key] = (
+                total_of([held[key], Decimal(row["quantity"])]),
+                row["instrument"],
+            )
+    for portfolio in sorted({portfolio for portfolio, _ in held} - dates.keys()):
+        span.no_run(day, portfolio)
+    for key in sorted(held.keys() - by_key.keys()):
+        span.gaps.append(Gap("not_valued", day, key[0], names[key], None, span.words("in_no_run")))
+    for key, own in by_key.items():
+        valued, now = total_of(Decimal(line.quantity) for line in own), held.get(key, Decimal(0))
+        if valued != now:
+            detail = span.words("quantities", valued=normal(valued), held=normal(now))
+            span.gaps.append(_gap("outdated", read[own[0].seq], detail))
+    _open_items(span, lines, read, dates)
+    return Balance(day, dates, held, {k: [read[n.seq] for n in own] for k, own in by_key.items()})
+
+
+def _open_items(
+    span: Span, lines: Sequence[Line], read: Mapping[int, Paper], dates: Mapping[str, dt.date]
+) -> None:
+    awaiting = {line.seq for line in lines if line.awaits}
+    for day in sorted({*dates.values()}):
+        where = Filter(date=day, methodology=span.asked.methodology, portfolio=span.asked.portfolio)
+        for each in queueing.queue(span.context, where):
+            if each.valuation and int(each.valuation) in read:
+                awaiting.add(int(each.valuation))
+            elif each.awaits == queueing.APPROVAL:
+                detail = span.words("proposal", id=each.judgement)
+                span.gaps.append(
+                    Gap("awaiting", day, each.portfolio, each.instrument, None, detail)
+                )
+    for paper in read.values():
+        if reason := paper.result.get("reason"):
+            cause = paper.methodology.message(reason, span.asked.language)
+            span.gaps.append(_gap("not_valued", paper, cause))
+        if paper.seq in awaiting:
+            span.gaps.append(_gap("awaiting", paper, None))
+
+
+def _gap(kind: str, paper: Paper, detail: str | None) -> Gap:
+    return Gap(kind, paper.date, paper.portfolio, paper.instrument, paper.seq, detail)
+
+
+def balances(span: Span) -> tuple[Balance, Balance]:
+    if (opening := span.asked.opening) >= span.asked.last:
+        message = (
+            f"The opening balance is at the end of {opening}, so the last date must be later. "
+            "For a quarter, give its first and last days."
+        )
+        raise LedgerError("BAD_ARGUMENT", message)
+    return balance(span, opening), balance(span, span.asked.last)
+
+
+def dates_of(words: Words, both: Sequence[Balance]) -> list[tuple[str, str]]:
+    """For the first sheet: each balance's date, and the runs that stand for it."""
+    runs = (", ".join(map(words.day, sorted({*each.dates.values()}))) for each in both)
+    return [
+        (name, words("valued_on", day=words.day(each.day), runs=run or "—"))
+        for name, each, run in zip(("opening", "closing"), both, runs, strict=True)
+    ]
