@@ -12,6 +12,7 @@ from strawberry.types import ExecutionContext
 # Importing them declares their fields.
 from graphql_api.roots import (  # noqa: F401
     evidence,
+    exports,
     imports,
     judgements,
     methodologies,

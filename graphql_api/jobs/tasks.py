@@ -3,7 +3,8 @@
 import datetime as dt
 import hashlib
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from ledger.services import (
     bundling,
     calibrating,
     catching_up,
+    exporting,
     importing,
     monitoring,
     past_imports,
@@ -88,6 +90,7 @@ class Result:
     verification: verifying.Verification | None = None
     bundle: bundling.Bundle | None = None
     journal: booking.Journal | None = None
+    export: exporting.Export | None = None
     file: Written | None = None
 
 
@@ -169,3 +172,24 @@ def journal(task: Task, first: dt.date, last: dt.date, extension: str, **options
     done = booking.book(task.context, first, last, language=task.language, **options)
     booking.write(done, path := task.folder / f"journal-{first}-{last}.{extension}")
     return Result(journal=evolve(done, lines=()), file=Written.at(path))
+
+
+def report(task: Task, kind: str, extension: str, **options: Any) -> Result:
+    return _recorded(task, extension, partial(exporting.export, task.context, kind, **options))
+
+
+def restatements(task: Task, filing: str, extension: str, **options: Any) -> Result:
+    write = partial(exporting.export_restatements, task.context, filing, **options)
+    return _recorded(task, extension, write)
+
+
+def methodology(task: Task, reference: str, language: Language) -> Result:
+    write = partial(exporting.export_methodology, task.context, reference, language=language)
+    return _recorded(task, "html", write)
+
+
+def _recorded(task: Task, extension: str, write: Callable[[Path], exporting.Export]) -> Result:
+    """The ledger has the bytes, so the job keeps no copy."""
+    recorded = write(path := task.folder / f"export.{extension}")
+    path.unlink()
+    return Result(export=recorded)

@@ -2,9 +2,12 @@
 
 import strawberry
 
-from graphql_api.describing import about
+from graphql_api.describing import about, resolver
+from graphql_api.jobs.tasks import Result
+from graphql_api.request import Info
 from graphql_api.scalars import Count
 from graphql_api.types.evidence import Bundle, Verification
+from graphql_api.types.exports import Export, file_of
 from graphql_api.types.imports import File, ImportReport, Problem
 from graphql_api.types.runs import Calibration, CaughtUp, Journal, Monitoring, Run
 from graphql_api.types.valuations import ReplayReport, RestateReport
@@ -36,7 +39,15 @@ class JobResult:
     verification: Verification | None = about("Of `verify`.")
     bundle: Bundle | None = about("Of `exportBundle`.")
     journal: Journal | None = about("Of `exportJournal`.")
-    file: File | None = about("Of any export.")
+    export: Export | None = about(
+        "Of `exportIfrs13`, `exportAdjustments`, `exportValuations`, `exportRestatements` and "
+        "`exportMethodology`."
+    )
+
+    @resolver("Of any export.", File | None)
+    @staticmethod
+    def file(root: Result, info: Info) -> object:
+        return file_of(info.context.ledger, root.export) if root.export else root.file
 
 
 @strawberry.type(description="A long run. The server keeps it for a day, or until it stops.")

@@ -55,7 +55,7 @@ def demo(demo_template, db):
 
 
 @pytest.fixture
-def known(demo, ledger, signed_in, write):
+def known(demo, ledger, signed_in, write, tmp_path):
     """What the table's arguments name. Most lists get a row, so their fields are resolved too."""
     desk, corrected = signed_in("desk", "valuer"), demo.corrected[0]
     mistake = ledger.import_files(write("date,currency,rate\n2010-01-11,CHF,29"))
@@ -64,12 +64,14 @@ def known(demo, ledger, signed_in, write):
     ledger.set_own_rating("ACRA", "A(RU)", "2010-01-01")
     one, two = (desk.propose("price", n, "A bid.", valuation=corrected.id).id for n in (88, 89))
     queue = ledger.judgement_queue()
+    filing = ledger.export_ifrs13(tmp_path / "june.csv", "2025-06-01", "2025-06-30", "baltinvest")
     return {
         "$corrected": corrected.id,
         "$superseded": corrected.supersedes,
         "$approved": demo.judgement.id,
         "$finding": demo.failed[0].id,
         "$awaiting": next(e.valuation for e in queue if e.about == "JUDGEMENT_REQUIRED"),
+        "$filing": filing.id,
         "$file": mistake.files[0].digest,
         "$mistake": mistake.id,
         "$hold": ledger.place_hold("A claim.").id,

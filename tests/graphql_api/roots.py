@@ -6,6 +6,7 @@ from tests.graphql_api.calling import everything, upload
 ALL = {"auditor", "valuer", "approver", "admin"}
 VALUING, APPROVING = {"valuer", "admin"}, {"approver", "admin"}
 DAY, SPAN = 'date: "2025-06-30"', 'from: "2025-06-30", to: "2025-06-30"'
+JUNE = 'from: "2025-06-01", to: "2025-06-30"'
 UNDER = 'methodology: "baltinvest", portfolio: "SYNTHETIC-BONDS"'
 HOUSE = upload('name = "house"\nversion = 1\nextends = "interprogress@1"\n', "house.toml")
 RATE = upload("date,currency,rate\n2010-01-12,CHF,30")
@@ -15,6 +16,8 @@ FIELDS = {
     "compare": (f'{DAY}, a: "baltinvest", b: "primorye", portfolio: "SYNTHETIC-BONDS"', ALL),
     "day": ("", ALL),
     "disposals": ("", ALL),
+    "export": ("id: $filing", ALL),
+    "exports": ("first: 5", ALL),
     "findings": (DAY, ALL),
     "holds": ("", ALL),
     "imports": ("", ALL),
@@ -49,8 +52,13 @@ FIELDS = {
     "cancelJob": ('id: "$job"', ALL),
     "catchUp": (f'{SPAN}, methodology: "baltinvest"', VALUING),
     "confirmValuations": ('ids: [$awaiting], reason: "Checked."', ALL - {"auditor"}),
+    "exportAdjustments": (f"{JUNE}, {UNDER}", ALL),
     "exportBundle": (f"{SPAN}, {BOND}", ALL),
+    "exportIfrs13": (f"{JUNE}, {UNDER}", ALL),
     "exportJournal": (f'{SPAN}, methodology: "baltinvest"', VALUING),
+    "exportMethodology": ('methodology: "baltinvest"', ALL),
+    "exportRestatements": ("since: $filing", ALL),
+    "exportValuations": (f"{SPAN}, {UNDER}", ALL),
     "importFiles": (f"files: [{RATE}]", VALUING),
     "monitor": (f"{DAY}, {UNDER}", VALUING),
     "pinMethodology": ('portfolio: "P", methodology: "primorye", from: "2025-01-01"', APPROVING),

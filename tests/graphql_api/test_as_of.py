@@ -40,12 +40,13 @@ def test_every_answer_can_be_had_again_as_of_its_time(known, ledger, api_of, sig
     ledger.set_own_rating("ACRA", "BBB(RU)", "2011-01-01")
     ledger.rotate_key("Yearly.")
     ledger.add_user("late", "auditor")
+    api.run('exportMethodology(methodology: "primorye")')
     for methodology in {"baltinvest", corrected.methodology}:
         ledger.monitor(DAY, methodology)
 
     assert answers(f"asOf: {seq}") == then
     unmoved = {name for name, now in answers().items() if now == then[name]}
-    assert unmoved <= {"disposals", "methodologyOutline", "record", "replay"}
+    assert unmoved <= {"disposals", "export", "methodologyOutline", "record", "replay"}
 
 
 @pytest.mark.both_stores
