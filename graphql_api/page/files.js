@@ -25,6 +25,14 @@ export function saveWritten(name, id) {
   });
 }
 
+export function saveExport({ name, id }) {
+  return gather(name, async (offset) => {
+    const query = `query Export($id: ID!, $offset: Count!) {
+      export(id: $id) { file { size content(offset: $offset) } } }`;
+    return (await ask(query, { id, offset })).export.file;
+  });
+}
+
 async function gather(name, partAt) {
   const parts = [];
   for (let offset = 0, size = 1; offset < size; offset += parts.at(-1).length) {

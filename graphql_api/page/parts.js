@@ -70,6 +70,7 @@ export function refusal(error) {
     BAD_QUERY: t("The address is mistyped."),
     FOUR_EYES: t("Another user must decide on your proposal."),
     FORBIDDEN: t("Your role does not allow this."),
+    INCOMPLETE: t("Something is missing."),
     NOT_FOUND: t("Not found."),
     UNAUTHENTICATED: t("The token is unknown, expired or revoked."),
   }[error.code];

@@ -1,8 +1,11 @@
 """The page, in Chromium, against `fairledger serve` on the demo's ledger."""
 
+import hashlib
 import re
 import shutil
+from decimal import Decimal
 
+import openpyxl
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
@@ -141,7 +144,56 @@ def test_downloads_verify_and_the_explorer_runs(page, demo, tmp_path):
     expect(page.locator("pre")).to_contain_text('"name": "synthetic-visitor"')
 
 
-def test_axe_finds_nothing_serious_in_any_view(page, demo, ledger):
+def test_a_quarters_workbook_is_made_listed_and_had_again(page, demo, ledger, tmp_path):
+    def download(button):
+        with page.expect_download(timeout=90_000) as started:
+            button.click()
+        started.value.save_as(path := tmp_path / started.value.suggested_filename)
+        return path, hashlib.sha256(path.read_bytes()).hexdigest()
+
+    sign_in(page, ledger.add_user("audit", "auditor").token)
+    page.get_by_role("link", name="Downloads").click()
+    form = page.locator("section", has_text="Reports for a period")
+    listed = page.locator("section", has_text="Recorded exports")
+    form.get_by_label("Methodology").select_option("interprogress")
+    form.get_by_text("More options").click()
+    form.get_by_label("Shift of rates").fill("0.25")
+    form.get_by_label("If anything is missing").select_option(label="make no report")
+    press(page, "Make the report")
+    expect(form.get_by_role("alert")).to_contain_text("Dates with no run")
+    assert ledger.exports() == []
+
+    form.get_by_label("If anything is missing").select_option(label="list it in the report")
+    path, digest = download(form.get_by_role("button"))
+    (filing,) = ledger.exports()
+    assert (path.name, digest) == (filing.name, filing.digest)
+    assert [filing.parameters[name] for name in ("from", "to")] == ["2025-04-01", DAY]
+    assert filing.parameters["shifts"]["rate"] == "0.25"
+    expect(form).to_contain_text(f"SHA-256 {digest}")
+    expect(form).to_contain_text(f"Dates with no run: {filing.gaps['no_run']}")
+    level2 = ledger.valuations(date=DAY, methodology="interprogress", level=2)
+    assets = sum(each.fair_value for each in level2 if each.fair_value > 0)
+    rows = openpyxl.load_workbook(path, data_only=True).worksheets[1].values
+    assert assets in {Decimal(str(c)) for row in rows for c in row if isinstance(c, int | float)}
+
+    assert download(listed.get_by_role("button", name="Download"))[1] == digest
+    restated = download(listed.get_by_role("button", name="Restated since"))[1]
+    expect(listed.locator("tbody tr").first).to_contain_text(f"since No. {filing.id}")
+    form.locator("[name=kind]").select_option("valuations")
+    expect(form.get_by_label("Shift of rates")).to_be_hidden()
+    form.get_by_label("Format").select_option("CSV")
+    register = download(form.get_by_role("button"))[1]
+    offered = page.locator("section", has_text="Methodology document")
+    published = download(offered.get_by_role("button"))[1]
+    assert [(each.kind, each.format, each.digest) for each in ledger.exports()[:3]] == [
+        ("methodology", "html", published),
+        ("valuations", "csv", register),
+        ("restatements", "xlsx", restated),
+    ]
+
+
+def test_axe_finds_nothing_serious_in_any_view(page, demo, ledger, tmp_path):
+    ledger.export_ifrs13(tmp_path / "listed.csv", "2025-06-01", DAY, "baltinvest")
     script = (node_module("axe-core") / "axe.min.js").read_text("utf-8")
     page.evaluate(script)
 

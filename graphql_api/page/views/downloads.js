@@ -1,11 +1,14 @@
 // What a reader can take away.
 
 import { STARTED, ask, change, run } from "../api.js";
+import { DOCUMENT, languages, made, reportForm } from "../exports/making.js";
+import { recorded } from "../exports/recorded.js";
 import { save, saveWritten } from "../files.js";
 import * as p from "../parts.js";
 import { t } from "../words.js";
 
-const QUERY = "query Downloads { day { date totals { methodology } } methodologies { id } }";
+const QUERY = `query Downloads {
+  day { date totals { methodology portfolios { portfolio } } } methodologies { id name } }`;
 const SPAN = "$from: Date!, $to: Date!, $methodology: String";
 const BUNDLE = `mutation Bundle(${SPAN}) {
   exportBundle(from: $from, to: $to, methodology: $methodology) ${STARTED} }`;
@@ -16,8 +19,9 @@ const SIGN =
 const TOML =
   "query Toml($methodology: String!) { methodologyOutline(methodology: $methodology) { toml } }";
 
-export default async function view({ may }) {
+export default async function view({ may, params }) {
   const { day, methodologies } = await ask(QUERY);
+  const list = await recorded(params.after);
   const names = methodologies.map((each) => [each.id, each.id]);
   const methodology = (...first) =>
     p.choice(
@@ -33,6 +37,8 @@ export default async function view({ may }) {
     p.section(title, p.note(about), p.form([controls, p.button(t("Download"))], work));
   return [
     p.heading(t("Downloads")),
+    reportForm(day, methodologies, list.refresh),
+    list.element,
     offer(
       t("Audit bundle"),
       t(
@@ -57,6 +63,12 @@ export default async function view({ may }) {
         [span(), methodology()],
         written(JOURNAL),
       ),
+    offer(
+      t("Methodology document"),
+      t("Its rules in words, with their clauses, as a page to print or publish."),
+      [methodology(), languages()],
+      made(DOCUMENT, list.refresh),
+    ),
     offer(
       t("Methodology file"),
       t("Its rules, parameters and clauses, as TOML."),
