@@ -25,6 +25,7 @@ lint: $(DEVELOPING)
 bench: $(DEVELOPING)
 	$(BIN)/python -m benchmarks.accounting
 	$(BIN)/python -m benchmarks.derivatives
+	$(BIN)/python -m benchmarks.disclosures
 	$(BIN)/python -m benchmarks.evidence
 	$(BIN)/python -m benchmarks.graphql_pages
 	$(BIN)/python -m benchmarks.real_market

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from itertools import pairwise
 from typing import Literal, NamedTuple
@@ -133,13 +133,14 @@ def booked(
         else:
             line = _LINES.get(event, "settlements")
         found = [Flow(day, line, paid, entry.get("deal"), derived), Flow(day, OCI, oci)]
-        if event == "revaluation":
-            # Of a lot's revaluation, only the share that is still held at the end is unrealised.
-            then = left[max(each for each in left if each <= day)][entry["lot"]]
-            kept = MONEY.multiply(
-                _credit(entry, "revaluation_result"), left[max(left)][entry["lot"]]
-            )
-            found.append(Flow(day, UNREALISED, rounded(MONEY.divide(kept, then or 1), 2)))
+        if event in ("revaluation", "translation"):
+            # Only the share that is still held at the end is unrealised. A lot is translated
+            # before the day's deals, and revalued after them.
+            by = day - timedelta(event == "translation")
+            then = left[max((each for each in left if each <= by), default=min(left))]
+            gain, lot = _credit(entry, "revaluation_result", "fx_result"), entry["lot"]
+            kept = MONEY.divide(MONEY.multiply(gain, left[max(left)][lot]), then[lot] or 1)
+            found.append(Flow(day, UNREALISED, rounded(kept, 2)))
         yield from (flow for flow in found if flow.amount)
 
 

@@ -18,8 +18,9 @@ def write_csv(report: Report, file: BinaryIO) -> None:
 
 
 def _stacked(report: Report) -> Iterator[Sequence[Cell]]:
-    for sheet in report.sheets:
-        yield from ((), (sheet.title,), [each.title for each in sheet.columns])
+    for number, sheet in enumerate(report.sheets):
+        yield from ((), (sheet.title,)) if number else ()
+        yield [each.title for each in sheet.columns]
         yield from sheet.rows
         yield from ((note,) for note in sheet.notes)
 
@@ -46,4 +47,4 @@ def _plain(cell: Cell, column: Column) -> object:
         return cell if column.kind == "long" else cell.code
     if isinstance(cell, Decimal):
         return f"{cell:f}"
-    return str(cell) if column.kind == "id" and cell is not None else cell
+    return str(cell) if column.kind in ("id", "date") and cell is not None else cell

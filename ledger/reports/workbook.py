@@ -81,7 +81,7 @@ class _Writer:
         page.set_paper(9)  # A4
         page.fit_to_pages(1, 0)
         page.repeat_rows(_HEADER)
-        page.set_footer("&A · &P")
+        page.set_footer("&C&A · &P")
         page.freeze_panes(_HEADER + 1, 0)
         _put(page, 0, 0, sheet.title, self._format({"bold": True, "font_size": 13}))
         page.set_row(_HEADER, 46)

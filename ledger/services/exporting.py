@@ -75,7 +75,7 @@ def export(
         report = REPORTS[kind](span)
         if strict and span.counts:
             listed = "; ".join(f"{Words('en')(gap)}: {n:,}" for gap, n in span.counts.items())
-            message = f"Nothing was exported. {listed}. Without --strict, the report lists them."
+            message = f"Nothing was exported. {listed}. A report that is not strict lists them."
             raise LedgerError("INCOMPLETE", message)
         return _written(context, span, report, path, _spelled(kind, asked))
 
@@ -265,7 +265,7 @@ def _parsed(spelled: Document) -> Parameters:
 def _view(entry: log.Entry) -> Export:
     said = {name: value for name, value in entry.payload.items() if name != "parts"}
     about = (said["parameters"].get(name) for name in ("from", "to", "filing", "methodology"))
-    name = "-".join(map(str, filter(None, (said["kind"], *about))))
+    name = "-".join(map(str, filter(None, (said["kind"], *about, entry.seq))))
     return Export(
         id=str(entry.seq),
         name=f"{name}.{said['format']}",

@@ -45,14 +45,16 @@ def ended_or_begun(
 
 
 def last_bearing_on(connection: Connection, where: Filter, last: dt.date) -> int:
-    """The last entry that a report on these valuations could depend on.
-
-    Of imports, those count that say anything of the days up to `last`, or anything undated.
-    """
+    """The last entry that a report on these valuations could depend on."""
     head = log.head(connection)
     marks = (func.max(case((c <= head, c))) for c in (_V.seq, _V.voided_seq, _V.superseded_seq))
-    found = [*connection.execute(select(*marks).where(*matching(VALUATION, where))).one()]
+    found = connection.execute(select(*marks).where(*matching(VALUATION, where))).one()
+    return max(last_input(connection, last), *(each or 0 for each in found))
+
+
+def last_input(connection: Connection, day: dt.date) -> int:
+    """Imports count if they tell of the day's month or an earlier one, or of no date."""
     learned = FACT.c.learned_seq
-    filed = select(func.max(learned)).where(FACT.c.period <= str(last), learned <= head)
-    found += [connection.scalar(filed), *log.numbers_of(connection, *_BEARING)[-1:]]
-    return max(filter(None, found), default=0)
+    filed = FACT.c.period <= str(day), learned <= log.head(connection)
+    imported = connection.scalar(select(func.max(learned)).where(*filed)) or 0
+    return max([imported, *log.numbers_of(connection, *_BEARING)[-1:]])

@@ -7,9 +7,10 @@ from attrs import evolve
 
 from calc.numbers import ZERO
 from ledger.reports.layout import Bar, Cell, Report, Sheet, Term, Total, Words
-from ledger.services.disclosures.balances import Balance, Paper, balances, dates_of
+from ledger.services.disclosures.balances import Balance, balances, dates_of
 from ledger.services.disclosures.cover import cover, open_items
 from ledger.services.disclosures.figures import Figures, Part, records_sheet
+from ledger.services.disclosures.papers import Paper
 from ledger.services.disclosures.span import Span, roubles
 
 

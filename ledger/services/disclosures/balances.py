@@ -2,57 +2,20 @@
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-from calc.canonical import Document
 from calc.facts.calendar import days_between
-from calc.facts.instruments import KINDS
-from calc.facts.loans import LOAN
-from calc.facts.positions import AMORTISED_COST, FVOCI, FVTPL
-from calc.methodologies.methodology import Methodology
 from calc.numbers import normal, total_of
 from ledger.errors import LedgerError
 from ledger.reports.layout import Words
 from ledger.services import queueing
-from ledger.services.disclosures.span import Gap, Key, Span, roubles
+from ledger.services.disclosures.papers import Paper, papers
+from ledger.services.disclosures.span import Gap, Key, Span
+from ledger.services.disclosures.staleness import stale
 from ledger.store.periods import Line
 from ledger.store.valuations import Filter
-
-
-class Paper(NamedTuple):
-    """What the tables need of a record."""
-
-    seq: int
-    digest: str
-    date: dt.date
-    portfolio: str
-    instrument: str
-    quantity: Decimal
-    kind: str | None
-    category: str
-    result: Document
-    adjustments: Sequence[Document]
-    methodology: Methodology
-
-    @property
-    def level(self) -> int | None:
-        return self.result.get("level")
-
-    @property
-    def step(self) -> str:
-        return str(self.result["step"])
-
-    @property
-    def value(self) -> Decimal:
-        return roubles([self.result.get("fair_value", "0")])
-
-    @property
-    def side(self) -> str:
-        if self.category == AMORTISED_COST:
-            return "at_cost"
-        return "liabilities" if self.value < 0 else "assets"
 
 
 class Balance(NamedTuple):
@@ -64,34 +27,6 @@ class Balance(NamedTuple):
     @property
     def valued(self) -> list[Paper]:
         return [paper for own in self.papers.values() for paper in own if paper.level]
-
-
-def papers(span: Span, numbers: Iterable[int]) -> dict[int, Paper]:
-    found = {}
-    for entry, methodology in span.records(numbers):
-        record = entry.payload["record"]
-        position, kind = record["position"], record["security"].get("kind")
-        category = position.get("category", FVTPL)
-        # As in the books: only a debt that is owned is at cost, and a contract is always FVTPL.
-        if position["quantity"].startswith("-") or kind not in _MAY_BE.get(category, ()):
-            category = FVTPL
-        found[entry.seq] = Paper(
-            seq=entry.seq,
-            digest=entry.payload["digest"],
-            date=dt.date.fromisoformat(record["date"]),
-            portfolio=position["portfolio"],
-            instrument=position["instrument"],
-            quantity=Decimal(position["quantity"]),
-            kind=kind,
-            category=category,
-            result=record["result"],
-            adjustments=record["adjustments"],
-            methodology=methodology,
-        )
-    return found
-
-
-_MAY_BE = {AMORTISED_COST: ("bond", LOAN), FVOCI: (*KINDS, LOAN)}
 
 
 def balance(span: Span, day: dt.date) -> Balance:
@@ -122,7 +57,12 @@ def balance(span: Span, day: dt.date) -> Balance:
         valued, now = total_of(Decimal(line.quantity) for line in own), held.get(key, Decimal(0))
         if valued != now:
             detail = span.words("quantities", valued=normal(valued), held=normal(now))
-            span.gaps.append(_gap("outdated", read[own[0].seq], detail))
+            span.gaps.append(read[own[0].seq].gap("outdated", detail))
+    flagged = {gap.valuation for gap in span.gaps}
+    for each in sorted({*dates.values()}):
+        span.gaps += stale(
+            span, each, (p for p in read.values() if p.date == each and p.seq not in flagged)
+        )
     _open_items(span, lines, read, dates)
     return Balance(day, dates, held, {k: [read[n.seq] for n in own] for k, own in by_key.items()})
 
@@ -144,13 +84,9 @@ def _open_items(
     for paper in read.values():
         if reason := paper.result.get("reason"):
             cause = paper.methodology.message(reason, span.asked.language)
-            span.gaps.append(_gap("not_valued", paper, cause))
+            span.gaps.append(paper.gap("not_valued", cause))
         if paper.seq in awaiting:
-            span.gaps.append(_gap("awaiting", paper, None))
-
-
-def _gap(kind: str, paper: Paper, detail: str | None) -> Gap:
-    return Gap(kind, paper.date, paper.portfolio, paper.instrument, paper.seq, detail)
+            span.gaps.append(paper.gap("awaiting"))
 
 
 def balances(span: Span) -> tuple[Balance, Balance]:
@@ -167,6 +103,6 @@ def dates_of(words: Words, both: Sequence[Balance]) -> list[tuple[str, str]]:
     """For the first sheet: each balance's date, and the runs that stand for it."""
     runs = (", ".join(map(words.day, sorted({*each.dates.values()}))) for each in both)
     return [
-        (name, words("valued_on", day=words.day(each.day), runs=run or "—"))
+        (name, words("valued_on" if run else "not_valued_on", day=words.day(each.day), runs=run))
         for name, each, run in zip(("opening", "closing"), both, runs, strict=True)
     ]

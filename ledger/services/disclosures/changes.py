@@ -6,11 +6,13 @@ from itertools import permutations
 from calc import rollforward
 from calc.methodologies.methodology import Methodology
 from ledger.reports.layout import Cell, Column, Sheet, Term, Words
-from ledger.services.disclosures.balances import Balance, Paper
+from ledger.services.disclosures.balances import Balance
 from ledger.services.disclosures.figures import Figures, Part, class_of
+from ledger.services.disclosures.papers import Paper
 from ledger.services.disclosures.span import Span, roubles
 from ledger.services.disclosures.tracks import Tracks
-from ledger.services.views import TraceStep, trace_view
+from ledger.services.views import TraceStep, judgements_used, trace_view
+from ledger.store import log
 
 _SIGNS = {">=": "≥", "<=": "≤"}
 
@@ -40,6 +42,22 @@ def technique(words: Words, methodology: Methodology, name: str) -> Term:
     return Term(f"{methodology.name}/{name}", text)
 
 
+def judgements(words: Words, entry: log.Entry) -> str:
+    """Those that a valuation relied on, with who decided and why."""
+    return " ".join(
+        words(
+            "judged",
+            id=each.id,
+            kind=words(f"judged_{each.kind}"),
+            value=each.value,
+            reason=each.reason,
+            by=each.proposed_by,
+            approver=each.approved_by,
+        )
+        for each in judgements_used(entry)
+    )
+
+
 def of_technique(span: Span, opening: Balance, closing: Balance) -> Sheet:
     """Of the positions valued at both dates, and at Level 2 or 3 at either."""
     words, rows, causes = span.words, list[tuple[Cell, ...]](), []
@@ -64,11 +82,12 @@ def _listed(
 ) -> Sheet:
     words = span.words
     records = span.records(paper.seq for pair in causes for paper in pair)
-    traces = (trace_view(e.payload["record"], used, words.language) for e, used in records)
-    told = [
-        (*row, " ".join(_reasons(words, was, now, next(traces), next(traces))), was.seq, now.seq)
-        for row, (was, now) in zip(rows, causes, strict=True)
-    ]
+    told = []
+    for row, (was, now) in zip(rows, causes, strict=True):
+        pair = next(records), next(records)
+        before, after = (trace_view(e.payload["record"], used, words.language) for e, used in pair)
+        reasons = [*_reasons(words, was, now, before, after), judgements(words, pair[1][0])]
+        told.append((*row, " ".join(filter(None, reasons)), was.seq, now.seq))
     columns = [*words.columns(date="date", portfolio="text", instrument="text"), *own]
     return Sheet(
         name=words(name),

@@ -8,7 +8,7 @@ from itertools import groupby
 from typing import Any, NamedTuple
 
 from ledger.reports.layout import RECORDS, Bar, Cell, Column, Sheet, Term, Total, Words
-from ledger.services.disclosures.balances import Paper
+from ledger.services.disclosures.papers import Paper
 from ledger.services.disclosures.span import roubles
 
 Row = tuple[Cell, ...]

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from calc.numbers import ZERO
 from ledger.reports.layout import Bar, Report, Sheet, Words
 from ledger.services.disclosures import changes
-from ledger.services.disclosures.balances import Balance, Paper, balances, dates_of
+from ledger.services.disclosures.balances import Balance, balances, dates_of
 from ledger.services.disclosures.cover import cover, open_items
 from ledger.services.disclosures.figures import Figures, Part, class_of, records_sheet
 from ledger.services.disclosures.movements import roll_forward
-from ledger.services.disclosures.span import Gap, Span
+from ledger.services.disclosures.papers import Paper
+from ledger.services.disclosures.span import Span
 from ledger.services.disclosures.tracks import tracks
 from ledger.services.disclosures.unobservable import inputs_and_sensitivity
 
@@ -75,5 +76,4 @@ def _mixed_categories(span: Span, closing: Balance) -> None:
         if portfolio in book.deals:
             held = book.history(portfolio, closing.day).lots[security].categories
             if len(held) > 1:
-                about = paper.date, portfolio, paper.instrument, paper.seq
-                span.gaps.append(Gap("mixed", *about, ", ".join(map(span.words, held))))
+                span.gaps.append(paper.gap("mixed", ", ".join(map(span.words, held))))

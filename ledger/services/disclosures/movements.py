@@ -18,7 +18,7 @@ from calc.numbers import ZERO, normal
 from calc.rollforward import ABSENT, Flow, Mark
 from ledger.reports.layout import Bar, Sheet
 from ledger.services.disclosures.figures import Figures, Part, class_of
-from ledger.services.disclosures.span import Gap, Key, Span, roubles
+from ledger.services.disclosures.span import Key, Span, roubles
 from ledger.services.disclosures.tracks import Tracks
 from ledger.store import log
 from ledger.store.facts import StoredFacts
@@ -91,17 +91,16 @@ def _flows(span: Span, knowledge: Knowledge, key: Key, tracks: Tracks) -> Sequen
     done = journal(
         key[0], paper.instrument, first, knowledge.on, paper.methodology, knowledge
     ).record
-    about = paper.date, paper.portfolio, paper.instrument, paper.seq
     if "reason" in done:
         cause = paper.methodology.message(done["reason"], span.asked.language)
-        span.gaps.append(Gap("not_booked", *about, cause))
+        span.gaps.append(paper.gap("not_booked", cause))
         return list(rollforward.estimated(marks, through_oci=paper.category == FVOCI))
     for warning in done["warnings"]:
         if warning["code"] == "VALUATION_OUTDATED" and warning["figures"]["date"] != str(
             marks[-1].date
         ):
             span.gaps.append(
-                Gap("outdated", *about, paper.methodology.message(warning, span.asked.language))
+                paper.gap("outdated", paper.methodology.message(warning, span.asked.language))
             )
     moved = knowledge.block(Question("movement", key[1], key[0]))
     deals = [d for d in from_rows(moved.rows if moved else (), Deal) if d.date <= marks[-1].date]

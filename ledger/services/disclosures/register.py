@@ -9,10 +9,9 @@ from attrs import evolve
 from calc.methodologies.methodology import Methodology
 from calc.numbers import ZERO
 from ledger.reports.layout import Bar, Cell, Kind, Report, Sheet, Words
-from ledger.services.disclosures.changes import technique
+from ledger.services.disclosures.changes import judgements, technique
 from ledger.services.disclosures.cover import cover, open_items
 from ledger.services.disclosures.span import Span, roubles
-from ledger.services.views import judgements_used
 from ledger.store import log, valuations
 
 _COLUMNS: Mapping[str, Kind] = {
@@ -111,23 +110,11 @@ def _row(words: Words, day: dt.date, entry: log.Entry, methodology: Methodology)
             result["currency"],
         ]
         figures += [Decimal(result["price"]), base, value - base, value]
-    judged = (
-        words(
-            "judged",
-            id=j.id,
-            kind=words(f"judged_{j.kind}"),
-            value=j.value,
-            reason=j.reason,
-            by=j.proposed_by,
-            approver=j.approved_by,
-        )
-        for j in judgements_used(entry)
-    )
     return (
         *(entry.seq, day, position["portfolio"], position["instrument"]),
         *(security.get("isin"), security.get("name"), Decimal(position["quantity"])),
         *(methodology.id, words(result["status"]), *figures),
         " ".join(each["code"] for each in record["warnings"]) or None,
         reason and methodology.message(reason, words.language),
-        *(" ".join(judged) or None, payload["version"], entry.actor, payload["digest"]),
+        *(judgements(words, entry) or None, payload["version"], entry.actor, payload["digest"]),
     )

@@ -111,6 +111,7 @@ def _cause(span: Span, was: log.Entry, now: log.Entry) -> str:
     differing = {*old["inputs"]} ^ {*new["inputs"]}
     blocks = {d: Block.parse(body) for d, body in BLOCKS.get(span.connection, differing).items()}
     sides = ([blocks[d] for d in each["inputs"] if d in blocks] for each in (old, new))
-    named = [" ".join(filter(None, (c.kind, c.subject, c.period))) for c in input_changes(*sides)]
+    about = ((c.kind, c.subject.removeprefix("issuer:"), c.period) for c in input_changes(*sides))
+    named = [" ".join(filter(None, each)) for each in about]
     own = [span.words(name) for name in ("position", "methodology") if old[name] != new[name]]
     return "; ".join([*own, *named])

@@ -87,7 +87,7 @@ class Span:
         """A date with no run counts once, however many portfolios lack it."""
         days = {gap.date for gap in self.gaps if gap.kind == "no_run"}
         others = Counter(gap.kind for gap in self.gaps if gap.kind != "no_run")
-        return others + self.unlisted + Counter(no_run=len(days))
+        return others + self.unlisted + Counter(no_run=len(days), empty=int(not self.used))
 
     def methodology(self, portfolio: str, day: dt.date) -> Methodology | None:
         """Before a portfolio's first pin, that pin serves."""

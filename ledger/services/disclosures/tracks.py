@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from calc.numbers import total_of
 from calc.rollforward import ABSENT, AT_COST, UNVALUED, Mark
-from ledger.services.disclosures.balances import Balance, Paper, papers
+from ledger.services.disclosures.balances import Balance
+from ledger.services.disclosures.papers import Paper, papers
 from ledger.services.disclosures.span import Key, Span, roubles
 from ledger.store.periods import Line
 

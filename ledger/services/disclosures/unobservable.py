@@ -9,10 +9,10 @@ from calc.numbers import MONEY, ZERO, normal, rounded, total_of
 from calc.replay import NotCited
 from calc.sensitivity import Unobservable, unobservable_inputs
 from ledger.reports.layout import Cell, Sheet, Term
-from ledger.services.disclosures.balances import Paper
 from ledger.services.disclosures.changes import technique
 from ledger.services.disclosures.figures import Figures, Part, Row, class_of
-from ledger.services.disclosures.span import Gap, Span, roubles
+from ledger.services.disclosures.papers import Paper
+from ledger.services.disclosures.span import Span, roubles
 from ledger.services.replaying import Evidence
 from ledger.store.contents import BLOCKS
 from ledger.store.database import batches
@@ -42,9 +42,7 @@ def inputs_and_sensitivity(span: Span, papers: Sequence[Paper]) -> list[tuple[Fi
                 moves.add(shifted, "favourable", Part(roubles([max(ZERO, *changes)]), paper))
                 moves.add(shifted, "unfavourable", Part(roubles([min(ZERO, *changes)]), paper))
         if not found or any(each.shift is not None and not each.values for each in found):
-            span.gaps.append(
-                Gap("not_shifted", paper.date, paper.portfolio, paper.instrument, paper.seq)
-            )
+            span.gaps.append(paper.gap("not_shifted"))
     rows = [
         (ref, *row, inputs.total("fair_value", *row), *_range(seen[row]))
         for ref, row, _ in inputs.rows()

@@ -47,6 +47,7 @@ def template(tmp_path_factory):
             two.approve(approved)
             ledger.value("2024-02-15")
             ledger.monitor("2024-02-15")
+            ledger.export_valuations(folder / "register.csv", "2024-02-15", "2024-02-15")
             ledger.review("interprogress", "No change.")
             (folder / "less.csv").write_text(
                 "date,portfolio,instrument,quantity\n2024-02-15,P,BOND,1\n2024-02-15,P,TWIN,1"
