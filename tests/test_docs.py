@@ -73,6 +73,11 @@ def test_the_auditors_steps_run_as_written(cli, monkeypatch):
     assert "entries of the checkpoint." in printed
 
 
+def test_the_disclosures_are_made_as_written(cli, monkeypatch):
+    listed = followed("docs/disclosures.md", cli, monkeypatch).out
+    assert re.findall(r"\.(xlsx|html|csv) ", listed) == ["html", "csv", "html", "xlsx"]
+
+
 def test_the_walk_through_runs_as_written(cli, write, monkeypatch):
     page = "docs/own-methodology.md"
     first, second = examples(page, "toml")

@@ -195,6 +195,7 @@ def demo(report: DemoReport, location: str) -> Iterator[str]:
     watched, span = report.adjusted[0], f"--from {report.failed[0].date} --to {example.date}"
     yield f"  {command} monitor --date {watched.date} --methodology {watched.methodology}"
     yield f"  {command} export journal {span} --methodology {watched.methodology} --out journal.csv"
+    yield f"  {command} export ifrs13 {span} --methodology {watched.methodology} --out ifrs13.xlsx"
     yield from table(
         [
             (f"{command} list", "# every valuation"),

@@ -3,7 +3,7 @@
 import datetime as dt
 import tempfile
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from itertools import chain, count, islice
 from typing import Any, BinaryIO
@@ -11,12 +11,11 @@ from typing import Any, BinaryIO
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
-from ledger.reports.layout import RECORDS, Alert, Cell, Report, Sheet, Total
+from ledger.reports.layout import RECORDS, Alert, Cell, Column, Report, Sheet, Total
 
 ROWS_IN_A_SHEET = 1_000_000
 _HEADER = 2  # the row, from 0
-_WIDTHS = {"text": 22, "long": 70, "digest": 66, "ref": 8, "date": 11, "id": 11, "count": 11}
-_WIDTHS |= {"money": 20, "number": 15}
+_WIDEST, _SAMPLED, _LINE = 80, 500, 15  # characters, rows, points
 _NUMBERS = {"money": "#,##0.00", "number": "#,##0.00####", "count": "#,##0", "id": "0"}
 _LOOKS: dict[type, dict[str, Any]] = {
     Total: {"bold": True, "top": 1},
@@ -56,13 +55,19 @@ class _Writer:
                 self._links.setdefault(row[0], target)
 
     def add(self, sheet: Sheet) -> None:
-        rows, looks = iter(sheet.rows), {look: self._row(sheet, look) for look in _LOOKS}
+        rows = iter(sheet.rows)
+        # Each row's height would be kept in memory, so a sheet that streams does not wrap.
+        wraps = isinstance(sheet.rows, Sequence)
+        looks = {look: self._row(sheet, look, wraps=wraps) for look in _LOOKS}
         linked = sheet.columns[0].kind == "ref" and sheet.name.code != RECORDS
-        ahead = list(islice(rows, 1))
+        ahead = list(islice(rows, min(_SAMPLED, ROWS_IN_A_SHEET)))
+        widths = [_width(each, (row[n] for row in ahead)) for n, each in enumerate(sheet.columns)]
         for part in count():
-            page, at = self._page(sheet, part), _HEADER
+            page, at = self._page(sheet, part, widths), _HEADER
             for at, row in enumerate(islice(chain(ahead, rows), ROWS_IN_A_SHEET), _HEADER + 1):
                 styles = looks.get(type(row), looks[tuple])
+                if wraps and (lines := max(map(_lines, row, widths))) > 1:
+                    page.set_row(at, min(lines * _LINE, 409))
                 for n, cell in enumerate(row):
                     _put(page, at, n, cell, styles[n])
                 if linked and row[0] in self._links:
@@ -71,11 +76,11 @@ class _Writer:
                 page.autofilter(_HEADER, 0, at, len(sheet.columns) - 1)
             if not (ahead := list(islice(rows, 1))):
                 break
-        lines = (line for note in sheet.notes for line in textwrap.wrap(note, 115))
-        for below, line in enumerate(lines, at + 2):
+        notes = (line for note in sheet.notes for line in textwrap.wrap(note, sum(widths) - 10))
+        for below, line in enumerate(notes, at + 2):
             _put(page, below, 0, line, self._format({"font_color": "#566472"}))
 
-    def _page(self, sheet: Sheet, part: int) -> Any:
+    def _page(self, sheet: Sheet, part: int, widths: Sequence[int]) -> Any:
         page = self._book.add_worksheet(_tab(sheet, part))
         page.set_landscape()
         page.set_paper(9)  # A4
@@ -84,20 +89,21 @@ class _Writer:
         page.set_footer("&C&A · &P")
         page.freeze_panes(_HEADER + 1, 0)
         _put(page, 0, 0, sheet.title, self._format({"bold": True, "font_size": 13}))
-        page.set_row(_HEADER, 46)
+        page.set_row(
+            _HEADER, 6 + _LINE * max(map(_lines, (c.title for c in sheet.columns), widths))
+        )
         for n, column in enumerate(sheet.columns):
-            page.set_column(n, n, _WIDTHS[column.kind])
-            align = {"align": "right" if column.is_figure else "left"}
-            _put(page, _HEADER, n, column.title, self._format(_HEADING | align))
+            page.set_column(n, n, widths[n])
+            _put(page, _HEADER, n, column.title, self._format(_HEADING | _aligned(column)))
         return page
 
-    def _row(self, sheet: Sheet, look: type) -> list[Any]:
+    def _row(self, sheet: Sheet, look: type, *, wraps: bool) -> list[Any]:
         numbers = _NUMBERS | {"date": self._date}
         return [
             self._format(
                 {"num_format": numbers.get(each.kind, "@"), "valign": "top", **_LOOKS[look]}
-                | {"text_wrap": each.kind in ("text", "long")}
-                | {"align": "right" if each.is_figure else "left"}
+                | {"text_wrap": wraps and each.kind in ("text", "long")}
+                | _aligned(each)
             )
             for each in sheet.columns
         ]
@@ -106,6 +112,24 @@ class _Writer:
         if (key := repr(properties)) not in self._formats:
             self._formats[key] = self._book.add_format(properties)
         return self._formats[key]
+
+
+def _aligned(column: Column) -> dict[str, Any]:
+    return {"align": "right"} if column.is_figure else {"align": "left", "indent": 1}
+
+
+def _width(column: Column, cells: Iterable[Cell]) -> int:
+    """A figure that does not fit shows as ###, so it gets room for later and larger ones."""
+    shown = (f"{each:,f}" if isinstance(each, Decimal) else str(each or "") for each in cells)
+    least = {"money": 15, "number": 13}.get(column.kind, 6)
+    longest = max(least, *map(len, column.title.split()), *map(len, shown))
+    return min(longest * 9 // 8 + 4, _WIDEST)
+
+
+def _lines(cell: Cell, width: int) -> int:
+    """LibreOffice does not fit a row to its wrapped text when it opens a file."""
+    room = (width - 3) * 8 // 9
+    return len(textwrap.wrap(cell, room)) if isinstance(cell, str) and len(cell) > room else 1
 
 
 def _tab(sheet: Sheet, part: int) -> str:
