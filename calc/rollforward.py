@@ -20,6 +20,7 @@ OCI, UNREALISED = "oci", "unrealised"
 # Whatever is booked to these has left the position or come into it, and is no gain.
 _PAID = ("settlements", "payments_due", "unexplained", "fees")
 _LINES = {"purchase": "purchases", "cover": "purchases", "sale": "sales", "short_sale": "sales"}
+_SHORT = {"purchase": False, "sale": False, "short_sale": True, "cover": True}
 
 
 class Mark(NamedTuple):
@@ -30,6 +31,7 @@ class Mark(NamedTuple):
     value: Decimal = ZERO
     quantity: Decimal = ZERO
     record: int | None = None
+    category: str = ""
 
     @property
     def has_level(self) -> bool:
@@ -44,15 +46,23 @@ class Flow(NamedTuple):
     amount: Decimal
     deal: str | None = None
     derived: bool = False  # no deal gives its price
+    is_short: bool | None = None  # of a deal: whether the lot is one that is owed
 
 
 class Movement(NamedTuple):
     line: str
     amount: Decimal
     is_liability: bool
+    category: str
     mark: Mark
     since: Mark | None = None
     flow: Flow | None = None
+
+
+def stretches(marks: Sequence[Mark]) -> Iterator[Sequence[Mark]]:
+    """What is sold out and bought again is a new holding."""
+    ends = [0, *(n for n, mark in enumerate(marks[1:-1], 1) if mark.state == ABSENT), len(marks)]
+    return (marks[first : last + 1] for first, last in pairwise(ends))
 
 
 def under(policy: Policy, marks: Sequence[Mark]) -> Sequence[Mark]:
@@ -60,11 +70,9 @@ def under(policy: Policy, marks: Sequence[Mark]) -> Sequence[Mark]:
     levelled = [mark for mark in marks if mark.has_level]
     if policy == "event" or not levelled:
         return marks
-    opening, closing = marks[0], marks[-1]
-    early = policy == "start" and closing.has_level
-    level = (closing if early else levelled[0]).state
+    level = levelled[-1 if policy == "start" else 0].state
     through = [mark._replace(state=level) if mark.has_level else mark for mark in marks]
-    return [opening, *through, closing]
+    return [marks[0], *through, marks[-1]]
 
 
 def transfers(marks: Sequence[Mark]) -> Iterator[tuple[Mark, Mark]]:
@@ -83,10 +91,15 @@ def level_3(marks: Sequence[Mark], flows: Sequence[Flow]) -> Iterator[Movement]:
         if before.state == 3 and after.state == UNVALUED:
             yield _whole("no_longer_valued", before, leaves=True)
         elif before.state == 3 or (before.state, after.state) == (ABSENT, 3):
-            yield from _held(before, after, own)
+            category = before.category or after.category
+            yield from _held(before, after, category, own)
             if after.state not in (3, ABSENT):
                 line = "transfers_out" if after.has_level else "reclassified"
-                yield _whole(line, after, leaves=True)
+                yield _whole(line, after._replace(category=category), leaves=True)
+            elif after.state == 3 and after.category != category:
+                yield _whole("reclassified", after._replace(category=category), leaves=True)
+                yield _whole("reclassified", after)
+                entered = after.date
         elif after.state == 3:
             other = "first_valued" if before.state == UNVALUED else "reclassified"
             yield _whole("transfers_in" if before.has_level else other, after)
@@ -94,24 +107,27 @@ def level_3(marks: Sequence[Mark], flows: Sequence[Flow]) -> Iterator[Movement]:
     if (closing := marks[-1]).state == 3:
         yield _whole("closing", closing)
         within = (f for f in flows if f.line == UNREALISED and entered < f.date <= closing.date)
-        yield Movement(UNREALISED, total_of(f.amount for f in within), closing.value < 0, closing)
+        yield _whole(UNREALISED, closing)._replace(amount=total_of(f.amount for f in within))
 
 
 def _whole(line: str, mark: Mark, *, leaves: bool = False) -> Movement:
-    return Movement(line, mark.value.copy_negate() if leaves else mark.value, mark.value < 0, mark)
+    amount = mark.value.copy_negate() if leaves else mark.value
+    return Movement(line, amount, mark.value < 0, mark.category, mark)
 
 
-def _held(before: Mark, after: Mark, flows: Sequence[Flow]) -> Iterator[Movement]:
-    """A contract that turns from asset to liability first loses all that it was worth."""
-    owed = (before.value or after.value) < 0
+def _held(before: Mark, after: Mark, category: str, flows: Sequence[Flow]) -> Iterator[Movement]:
+    """A position that changes sign ends at nothing on one side, and starts so on the other."""
+    was_owed, is_owed = (before.value or after.value) < 0, (after.value or before.value) < 0
     mark, since = (after, before) if after.record else (before, None)
-    moved = [flow for flow in flows if flow.line != UNREALISED]
-    for flow in moved:
-        yield Movement(flow.line, flow.amount, owed, mark, since, flow)
-    turned = after.value if after.value and (after.value < 0) != owed else ZERO
-    explained = total_of([before.value, turned, *(flow.amount for flow in moved)])
-    yield Movement("profit", MONEY.subtract(after.value, explained), owed, mark, since)
-    yield Movement("profit", turned, not owed, mark, since)
+    gains = defaultdict(Decimal, {was_owed: before.value.copy_negate()})
+    gains[is_owed] = MONEY.add(gains[is_owed], after.value)
+    for flow in flows:
+        if flow.line != UNREALISED:
+            owed = was_owed if was_owed == is_owed or flow.is_short is None else flow.is_short
+            gains[owed] = MONEY.subtract(gains[owed], flow.amount)
+            yield Movement(flow.line, flow.amount, owed, category, mark, since, flow)
+    for owed, gain in gains.items():
+        yield Movement("profit", gain, owed, category, mark, since)
 
 
 def booked(
@@ -132,7 +148,8 @@ def booked(
             line = "settlements" if ended else "purchases" if paid > 0 else "sales"
         else:
             line = _LINES.get(event, "settlements")
-        found = [Flow(day, line, paid, entry.get("deal"), derived), Flow(day, OCI, oci)]
+        is_short = {"opening": paid < 0, "removal": paid > 0}.get(event, _SHORT.get(event))
+        found = [Flow(day, line, paid, entry.get("deal"), derived, is_short), Flow(day, OCI, oci)]
         if event in ("revaluation", "translation"):
             # Only the share that is still held at the end is unrealised. A lot is translated
             # before the day's deals, and revalued after them.

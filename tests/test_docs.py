@@ -29,9 +29,11 @@ def test_the_python_examples_and_their_assertions_hold(example, tmp_path, monkey
 def test_the_graphql_example_runs_on_the_demo(ledger, db):
     ledger.demo()
     headers = {"Authorization": f"Bearer {ledger.add_user('frontend', 'auditor').token}"}
-    (query,) = examples("docs/graphql.md", "graphql")
+    query, exporting = examples("docs/graphql.md", "graphql")
     with TestClient(create_app(db), headers=headers) as client:
         answer = client.post("/graphql", json={"query": query}).json()["data"]
+        made = client.post("/graphql", json={"query": exporting, "operationName": "Make"}).json()
+    assert made["data"]["exportIfrs13"]["errors"] == []
     assert (len(answer["valuations"]["nodes"]), answer["replay"]["matches"]) == (2, True)
 
 

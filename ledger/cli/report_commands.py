@@ -117,7 +117,7 @@ def _made(made: Export, out: str) -> Iterator[str]:
     yield f"Export {made.id} · {out} · {made.size:,} bytes · as of entry {made.as_of}"
     yield f"SHA-256 {made.digest}"
     if made.gaps:
-        yield from ("", "INCOMPLETE. The first sheet counts what is missing:")
+        yield from ("", "OPEN ITEMS, which the first sheet counts too:")
         yield from table([(Words("en")(gap), n) for gap, n in made.gaps.items()], "<>", "  ")
 
 

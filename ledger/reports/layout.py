@@ -76,6 +76,9 @@ class Words:
     def day(self, day: dt.date) -> str:
         return f"{day:%d.%m.%Y}" if self.language == "ru" else str(day)
 
+    def clause(self, clause: str) -> str:
+        return clause.replace("App. ", "Прил. ") if self.language == "ru" else clause
+
     def columns(self, **kinds: Kind) -> list[Column]:
         return [Column(self(code), kind) for code, kind in kinds.items()]
 

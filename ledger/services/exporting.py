@@ -29,7 +29,7 @@ from ledger.services import methodologies, queries
 from ledger.services.calendar import Days
 from ledger.services.context import Context, check_dates, sequence_number
 from ledger.services.disclosures import adjustments, ifrs13, register, restated
-from ledger.services.disclosures.span import HOLIDAYS, Parameters, Span
+from ledger.services.disclosures.span import HOLIDAYS, REMARKS, Parameters, Span
 from ledger.store import exports, log, periods, valuations
 
 __all__ = ["Export", "Parameters", "Sizes"]
@@ -73,8 +73,8 @@ def export(
     _check(kind, asked)
     with _span(context, kind, asked, as_of) as span:
         report = REPORTS[kind](span)
-        if strict and span.counts:
-            listed = "; ".join(f"{Words('en')(gap)}: {n:,}" for gap, n in span.counts.items())
+        if strict and (gaps := {k: n for k, n in span.counts.items() if k not in REMARKS}):
+            listed = "; ".join(f"{Words('en')(gap)}: {n:,}" for gap, n in gaps.items())
             message = f"Nothing was exported. {listed}. A report that is not strict lists them."
             raise LedgerError("INCOMPLETE", message)
         return _written(context, span, report, path, _spelled(kind, asked))

@@ -2,15 +2,14 @@
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from decimal import Decimal
+from collections.abc import Mapping, Sequence, Set
 from typing import NamedTuple
 
 from calc.facts.calendar import days_between
-from calc.numbers import normal, total_of
 from ledger.errors import LedgerError
 from ledger.reports.layout import Words
 from ledger.services import queueing
+from ledger.services.disclosures.coverage import held_on, unmatched
 from ledger.services.disclosures.papers import Paper, papers
 from ledger.services.disclosures.span import Gap, Key, Span
 from ledger.services.disclosures.staleness import stale
@@ -21,7 +20,7 @@ from ledger.store.valuations import Filter
 class Balance(NamedTuple):
     day: dt.date
     dates: Mapping[str, dt.date]  # of each portfolio's run
-    held: Mapping[Key, Decimal]
+    held: Set[Key]
     papers: Mapping[Key, Sequence[Paper]]
 
     @property
@@ -40,31 +39,19 @@ def balance(span: Span, day: dt.date) -> Balance:
     read, by_key = papers(span, (line.seq for line in lines)), defaultdict(list)
     for line in lines:
         by_key[line.portfolio, span.security(line.security)].append(line)
-    held: dict[Key, Decimal] = defaultdict(Decimal)
-    names = {}
-    for portfolio, positions in span.knowledge.book.on(day).items():
-        for row, _ in positions if portfolio in span.portfolios else ():
-            key = portfolio, span.security(row["instrument"])
-            held[key], names[key] = (
-                total_of([held[key], Decimal(row["quantity"])]),
-                row["instrument"],
-            )
+    held = held_on(span, day)
     for portfolio in sorted({portfolio for portfolio, _ in held} - dates.keys()):
         span.no_run(day, portfolio)
-    for key in sorted(held.keys() - by_key.keys()):
-        span.gaps.append(Gap("not_valued", day, key[0], names[key], None, span.words("in_no_run")))
-    for key, own in by_key.items():
-        valued, now = total_of(Decimal(line.quantity) for line in own), held.get(key, Decimal(0))
-        if valued != now:
-            detail = span.words("quantities", valued=normal(valued), held=normal(now))
-            span.gaps.append(read[own[0].seq].gap("outdated", detail))
+    span.gaps += unmatched(span, day, held, lines)
     flagged = {gap.valuation for gap in span.gaps}
     for each in sorted({*dates.values()}):
         span.gaps += stale(
             span, each, (p for p in read.values() if p.date == each and p.seq not in flagged)
         )
     _open_items(span, lines, read, dates)
-    return Balance(day, dates, held, {k: [read[n.seq] for n in own] for k, own in by_key.items()})
+    return Balance(
+        day, dates, held.keys(), {k: [read[n.seq] for n in own] for k, own in by_key.items()}
+    )
 
 
 def _open_items(

@@ -1,7 +1,7 @@
 """Transfers between levels (93(c), (e)) and changes of technique (93(d)), with their reasons."""
 
 from collections.abc import Iterator, Sequence
-from itertools import permutations
+from itertools import chain, permutations
 
 from calc import rollforward
 from calc.methodologies.methodology import Methodology
@@ -22,7 +22,7 @@ def transfers(span: Span, tracks: Tracks) -> tuple[Figures, Sheet, Sheet]:
     table = Figures(words, 2, "transfers", words.columns(side="text", kind="text", category="text"))
     rows: list[tuple[Cell, ...]] = []
     causes = []
-    for marks in tracks.marks.values():
+    for marks in chain.from_iterable(map(rollforward.stretches, tracks.marks.values())):
         levelled = [tracks.papers[mark.record] for mark in marks if mark.has_level and mark.record]
         for before, after in rollforward.transfers(rollforward.under(policy, marks)):
             was, now = (tracks.papers[mark.record or 0] for mark in (before, after))
@@ -38,7 +38,7 @@ def transfers(span: Span, tracks: Tracks) -> tuple[Figures, Sheet, Sheet]:
 
 def technique(words: Words, methodology: Methodology, name: str) -> Term:
     step = methodology.steps[name]
-    text = f"{getattr(step.title, words.language)} ({step.clause})"
+    text = f"{getattr(step.title, words.language)} ({words.clause(step.clause)})"
     return Term(f"{methodology.name}/{name}", text)
 
 
@@ -109,7 +109,9 @@ def _reasons(
         then = earlier.get((step.section, step.name))
         is_new = then is None and step.section != "tests" and step.outcome in ("applied", "missed")
         if step.outcome == "priced":
-            yield words("priced_by", title=step.title, clause=step.clause, text=step.text)
+            yield words(
+                "priced_by", title=step.title, clause=words.clause(step.clause), text=step.text
+            )
         elif is_new or then not in (None, step.outcome):
             seen = "; ".join(
                 f"{c.label} {'—' if c.value is None else c.value} "
@@ -119,4 +121,5 @@ def _reasons(
             )
             detail = f"{seen}." if seen else step.text if step.outcome != "missed" else ""
             outcome = words(f"outcome_{step.outcome}")
-            yield f"{step.title} ({step.clause}): {outcome}{': ' if seen else '. '}{detail}".strip()
+            named = f"{step.title} ({words.clause(step.clause)})"
+            yield f"{named}: {outcome}{': ' if seen else '. '}{detail}".strip()

@@ -31,7 +31,8 @@ def report(span: Span) -> Report:
         *(techniques[1], changes.of_technique(span, opening, closing)),
         *(sheet for _, sheet in inputs),
     ]
-    _mixed_categories(span, closing)
+    for each in both:
+        _mixed_categories(span, each)
     facts = [*dates_of(words, both), ("policy", words(f"policy_{span.asked.transfers}"))]
     sheets += [open_items(span), records_sheet(words, [table for table, _ in tables])]
     sheets.insert(0, cover(span, "ifrs13", facts))
@@ -69,11 +70,11 @@ def _techniques(words: Words, papers: Sequence[Paper]) -> tuple[Figures, Sheet]:
     return table, table.sheet(_LEVELS[1:], across="total")
 
 
-def _mixed_categories(span: Span, closing: Balance) -> None:
+def _mixed_categories(span: Span, balance: Balance) -> None:
     """A position is valued once, and has a category only where its lots share one."""
     book = span.knowledge.book
-    for (portfolio, security), (paper, *_) in closing.papers.items():
+    for (portfolio, security), (paper, *_) in balance.papers.items():
         if portfolio in book.deals:
-            held = book.history(portfolio, closing.day).lots[security].categories
+            held = book.history(portfolio, balance.day).lots[security].categories
             if len(held) > 1:
                 span.gaps.append(paper.gap("mixed", ", ".join(map(span.words, held))))

@@ -5,11 +5,14 @@ from collections.abc import Sequence
 
 from calc import rollforward
 from calc.blocks import Question
+from calc.canonical import Document
 from calc.facts.contracts import CONTRACT_TYPES
 from calc.facts.deals import Deal
+from calc.facts.issuers import uncleared
 from calc.facts.loans import LOAN
 from calc.facts.positions import FVOCI
 from calc.facts.rows import from_rows
+from calc.inputs import Inputs
 from calc.journal import journal
 from calc.knowledge.answers import Knowledge
 from calc.knowledge.merging import Known
@@ -18,6 +21,7 @@ from calc.numbers import ZERO, normal
 from calc.rollforward import ABSENT, Flow, Mark
 from ledger.reports.layout import Bar, Sheet
 from ledger.services.disclosures.figures import Figures, Part, class_of
+from ledger.services.disclosures.papers import Paper
 from ledger.services.disclosures.span import Key, Span, roubles
 from ledger.services.disclosures.tracks import Tracks
 from ledger.store import log
@@ -26,6 +30,7 @@ from ledger.store.recorded import StoredRecords
 
 _USUAL = ("profit", "oci", "purchases", "sales", "settlements", "transfers_in", "transfers_out")
 _RARE = ("reclassified", "first_valued", "no_longer_valued")
+_NOT_PAYING = ("default", "overdue", "bankruptcy", "licence_revoked")
 
 
 def roll_forward(span: Span, tracks: Tracks) -> tuple[Figures, Sheet]:
@@ -35,22 +40,20 @@ def roll_forward(span: Span, tracks: Tracks) -> tuple[Figures, Sheet]:
     )
     recorded = _AtMarks(span, tracks)
     knowledge = Knowledge(StoredFacts(span.connection, head), span.asked.last, recorded=recorded)
-    used = set()
+    used, policy = set(), span.asked.transfers
     for key in span.context.progress(list(tracks.marks), "Rolling Level 3 forward"):
-        marks = rollforward.under(span.asked.transfers, tracks.marks[key])
-        if all(mark.state != 3 for mark in marks):
+        held = [rollforward.under(policy, own) for own in rollforward.stretches(tracks.marks[key])]
+        if all(mark.state != 3 for marks in held for mark in marks):
             continue
         flows = _flows(span, knowledge, key, tracks)
-        # One class throughout, so that each row adds up though the category has changed.
-        last = tracks.papers[next(m.record for m in reversed(marks) if m.state == 3 and m.record)]
-        for each in rollforward.level_3(marks, flows):
+        for each in (one for marks in held for one in rollforward.level_3(marks, flows)):
             if each.amount and each.mark.record:
                 flow, since = each.flow, each.since and each.since.record
                 detail = flow and (words("from_positions") if flow.derived else flow.deal)
                 paper = tracks.papers[each.mark.record]
                 part = Part(roubles([each.amount]), paper, since, flow and flow.date, detail)
                 side = words("liabilities" if each.is_liability else "assets")
-                table.add((side, *class_of(words, last)), each.line, part)
+                table.add((side, class_of(words, paper)[0], words(each.category)), each.line, part)
                 derived += bool(flow and flow.derived)
                 used.add(each.line)
     lines = [*_USUAL, *(each for each in _RARE if each in used)]
@@ -105,12 +108,31 @@ def _flows(span: Span, knowledge: Knowledge, key: Key, tracks: Tracks) -> Sequen
     moved = knowledge.block(Question("movement", key[1], key[0]))
     deals = [d for d in from_rows(moved.rows if moved else (), Deal) if d.date <= marks[-1].date]
     entries = [each for each in done["entries"] if each["date"] <= str(marks[-1].date)]
+    entries = _but_unpaid(span, knowledge, paper, entries)
     is_contract = paper.kind in CONTRACT_TYPES
     flows = list(rollforward.booked(entries, deals, is_agreement=is_contract or paper.kind == LOAN))
     if is_contract and marks[-1].state == ABSENT and all(f.date <= last.date for f in flows):
         # It has expired, and is still held. What it paid is cash that the ledger does not see.
         flows.append(Flow(marks[-1].date, "settlements", -last.value, derived=True))
     return flows
+
+
+def _but_unpaid(
+    span: Span, knowledge: Knowledge, paper: Paper, entries: list[Document]
+) -> list[Document]:
+    """The books have payments by the schedule. In default, none is taken to have arrived."""
+    inputs = Inputs(knowledge, paper.methodology.digest)
+    security = inputs.security(paper.instrument)
+    events = inputs.events(security) if security else ()
+
+    def is_unpaid(entry: Document) -> bool:
+        day = dt.date.fromisoformat(entry["date"])
+        in_force = (each.event for own in events for each in uncleared(own, day))
+        return entry["event"] == "payment" and any(each in _NOT_PAYING for each in in_force)
+
+    if missed := {each["date"]: None for each in entries if is_unpaid(each)}:
+        span.gaps.append(paper.gap("unpaid", ", ".join(missed)))
+    return [each for each in entries if each["event"] != "payment" or each["date"] not in missed]
 
 
 def _waterfall(table: Figures, lines: Sequence[str]) -> list[Bar]:

@@ -11,6 +11,7 @@ from calc.numbers import ZERO
 from ledger.reports.layout import Bar, Cell, Kind, Report, Sheet, Words
 from ledger.services.disclosures.changes import judgements, technique
 from ledger.services.disclosures.cover import cover, open_items
+from ledger.services.disclosures.coverage import held_on, unmatched
 from ledger.services.disclosures.span import Span, roubles
 from ledger.store import log, valuations
 
@@ -46,6 +47,9 @@ def report(span: Span) -> Report:
     totals, bars, days = list[Sequence[Cell]](), [], []
     for day, lines in span.days(asked.first, "Adding up the days"):
         if lines:
+            run = {line.portfolio for line in lines}
+            held = {key: each for key, each in held_on(span, day).items() if key[0] in run}
+            span.gaps += unmatched(span, day, held, lines)
             sums = [
                 roubles([n.fair_value or "0" for n in lines if n.level == k]) for k in (1, 2, 3)
             ]
@@ -85,13 +89,15 @@ def _methodologies(span: Span, day: dt.date, names: set[str]) -> Iterator[Method
 
 
 def _rows(span: Span, days: Sequence[dt.date]) -> Iterator[Sequence[Cell]]:
-    """A run that is missing has a row too, since a CSV file holds nothing else."""
+    """What is missing has a row too, since a CSV file holds nothing else."""
     words = span.words
     for day in span.context.progress(
         sorted({*days, *(g.date for g in span.gaps)}), "Writing the register"
     ):
         for gap in (each for each in span.gaps if each.date == day):
-            given = {"date": day, "portfolio": gap.portfolio, "status": words("not_run")}
+            status = words("not_run" if gap.kind == "no_run" else gap.kind)
+            given = {"date": day, "portfolio": gap.portfolio, "instrument": gap.instrument}
+            given |= {"status": status, "reason": gap.detail}
             yield [given.get(name) for name in _COLUMNS]
         lines = sorted(span.lines(day), key=lambda line: (line.portfolio, line.security, line.seq))
         for entry, methodology in span.records(line.seq for line in lines):

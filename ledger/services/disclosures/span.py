@@ -26,6 +26,7 @@ from ledger.store.database import batches
 from ledger.store.periods import Line
 
 HOLIDAYS = dt.timedelta(20)  # longer than any run of days off
+REMARKS = ("between_runs", "unpaid")  # gaps that no further run or import would close
 Key = tuple[str, str]  # a portfolio and a security
 
 

@@ -67,3 +67,12 @@ def test_the_commands(ledger, cli, tmp_path):
     assert len(cli("export", "list").out.splitlines()) == 1 + 5
     refused = cli("export", "ifrs13", *asked, "--out", "no.xlsx", "--strict")
     assert (refused.status, "Dates with no run: 63" in refused.err) == (2, True)
+
+
+def test_the_register_shows_what_late_deals_left_unvalued(bank, report):
+    bank.deal("20,2025-09-29,HELD,buy,5,50", "21,2025-09-29,DUE,buy,1,100")
+    rows = [row for row in report("valuations")["register"] if row["reason"]]
+    assert cells(rows, "date", "instrument", "status") == [
+        f"{LAST} DUE not_valued",
+        f"{LAST} HELD outdated",
+    ]

@@ -99,7 +99,7 @@ def test_what_stays_at_level_3_gains_what_the_journal_books(story, offsets):
     story = story._replace(holdings=story.holdings[:4], qualities={1: 1})
     with disclosed(story, offsets, lambda: 3, "event") as (ledger, report, dates, _):
         lines = ledger.journal(on(min(offsets) + 1), dates[-1], story.methodology).lines
-    assert counted(report).keys() <= {"no_run", "awaiting", "not_valued"}
+    assert "not_booked" not in counted(report)
     seen = {row["instrument"] for row in report["records"] if row["ref"].startswith("3.")}
     for name in seen:
         booked = net(lines, instrument=name)
