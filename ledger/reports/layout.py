@@ -77,7 +77,7 @@ class Words:
         return f"{day:%d.%m.%Y}" if self.language == "ru" else str(day)
 
     def clause(self, clause: str) -> str:
-        return clause.replace("App. ", "Прил. ") if self.language == "ru" else clause
+        return clause.replace("App. ", "прил. ") if self.language == "ru" else clause
 
     def columns(self, **kinds: Kind) -> list[Column]:
         return [Column(self(code), kind) for code, kind in kinds.items()]
