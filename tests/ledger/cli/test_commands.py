@@ -51,7 +51,7 @@ def test_the_demo_shows_a_failed_check_its_adjustment_and_an_impaired_issuer(cli
 def test_what_the_demo_suggests_works(cli):
     lines = [line for line in cli("demo").out.splitlines() if line.startswith("  fairledger")]
     commands = [shlex.split(line, comments=True)[1:] for line in lines if "serve" not in line]
-    assert [cli(*command).status for command in commands] == [0] * 9
+    assert [cli(*command).status for command in commands] == [0] * 10
 
 
 def test_the_demo_refuses_a_ledger_that_holds_other_data(cli, db, valued, head):
