@@ -1,12 +1,11 @@
 """Checking what a caller of the Python API gives."""
 
 import datetime as dt
-from typing import get_args
 
 from calc.methodologies.methodology import Language
 from ledger.errors import LedgerError
 from ledger.services import queries
-from ledger.services.context import sequence_number
+from ledger.services.context import check_language, sequence_number
 
 Day = dt.date | str
 Id = str | int
@@ -28,8 +27,7 @@ def as_place(as_of: Id | None) -> int | None:
 
 
 def as_language(language: Language) -> Language:
-    if language not in get_args(Language):
-        raise LedgerError("BAD_ARGUMENT", "The language is en or ru.")
+    check_language(language)
     return language
 
 

@@ -11,6 +11,7 @@ from typing import Literal, NamedTuple, Self
 from attrs import frozen
 
 from calc.methodologies.methodology import Language
+from calc.rules.procedure import Text
 
 Cell = str | int | Decimal | dt.date | None
 Kind = Literal["text", "long", "digest", "ref", "date", "id", "count", "money", "number"]
@@ -78,6 +79,13 @@ class Words:
 
     def clause(self, clause: str) -> str:
         return clause.replace("App. ", "прил. ") if self.language == "ru" else clause
+
+    def number(self, number: Decimal) -> str:
+        text = f"{number:,f}"
+        return text.replace(",", "\xa0").replace(".", ",") if self.language == "ru" else text
+
+    def titled(self, title: Text, clause: str) -> str:
+        return f"{getattr(title, self.language)} ({self.clause(clause)})"
 
     def columns(self, **kinds: Kind) -> list[Column]:
         return [Column(self(code), kind) for code, kind in kinds.items()]

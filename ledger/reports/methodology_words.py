@@ -12,6 +12,7 @@ from calc.methodologies import schema
 from calc.methodologies.methodology import PLACEHOLDER, Language
 from calc.numbers import normal
 from calc.rules.procedure import Text
+from ledger.reports.layout import Words
 
 
 @frozen
@@ -45,11 +46,10 @@ class Vocabulary:
         return PLACEHOLDER.sub("[…]", self.text(text))
 
     def clause(self, clause: str) -> str:
-        return clause.replace("App.", self("appendix"))
+        return Words(self.language).clause(clause)
 
     def number(self, number: Decimal | int) -> str:
-        text = f"{Decimal(normal(Decimal(number))):,f}"
-        return text.replace(",", "\xa0").replace(".", ",") if self.language == "ru" else text
+        return Words(self.language).number(Decimal(normal(Decimal(number))))
 
     def _of(self, pair: list[str]) -> str:
         return pair[self.language == "ru"]

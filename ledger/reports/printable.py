@@ -36,8 +36,7 @@ def _shown(words: Words, cell: Cell, column: Column | None = None) -> str:
     if isinstance(cell, dt.date):
         return words.day(cell)
     if isinstance(cell, Decimal | int) and not (column and column.kind == "id"):
-        text = f"{Decimal(cell):,f}".replace("-", "−")
-        return text.replace(",", "\xa0").replace(".", ",") if words.language == "ru" else text
+        return words.number(Decimal(cell)).replace("-", "−")
     return "" if cell is None else str(cell)
 
 

@@ -7,6 +7,7 @@ from typing import Literal, Protocol, TypeVar, get_args
 from attrs import evolve, frozen
 
 from calc.facts.calendar import YEARS
+from calc.methodologies.methodology import Language
 from ledger.errors import LedgerError
 from ledger.store.database import LAST_SEQUENCE, Database
 
@@ -94,6 +95,11 @@ def stated_reason(text: str, what: str) -> str:
         message = f"The reason must be plain text. Take out the character U+{ord(odd[0]):04X}."
         raise LedgerError("BAD_ARGUMENT", message)
     return reason
+
+
+def check_language(language: str) -> None:
+    if language not in get_args(Language):
+        raise LedgerError("BAD_ARGUMENT", "The language is en or ru.")
 
 
 def check_dates(first: date, last: date | None = None) -> None:

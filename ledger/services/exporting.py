@@ -26,10 +26,9 @@ from ledger.reports.plain import write_csv, write_json
 from ledger.reports.printable import write_html
 from ledger.reports.workbook import write_xlsx
 from ledger.services import methodologies, queries
-from ledger.services.calendar import Days
-from ledger.services.context import Context, check_dates, sequence_number
+from ledger.services.context import Context, check_dates, check_language, sequence_number
 from ledger.services.disclosures import adjustments, ifrs13, register, restated
-from ledger.services.disclosures.span import HOLIDAYS, REMARKS, Parameters, Span
+from ledger.services.disclosures.span import REMARKS, Parameters, Span, last_working
 from ledger.store import exports, log, periods, valuations
 
 __all__ = ["Export", "Parameters", "Sizes"]
@@ -113,7 +112,7 @@ def export_methodology(
 ) -> Export:
     context.require("read")
     path = _destination(out, "html")
-    _check_language(language)
+    check_language(language)
     with context.database.reading() as connection:
         chosen = methodologies.find(connection, reference)
         added = log.of_kind(connection, "methodology")
@@ -173,7 +172,7 @@ def _destination(out: str | Path, *formats: str) -> Path:
 
 def _check(kind: str, asked: Parameters) -> None:
     check_dates(asked.first, asked.last)
-    _check_language(asked.language)
+    check_language(asked.language)
     if kind not in REPORTS:
         raise LedgerError("BAD_ARGUMENT", f"A report is one of {', '.join(REPORTS)}.")
     if asked.last - asked.first > _LONGEST:
@@ -184,17 +183,11 @@ def _check(kind: str, asked: Parameters) -> None:
         raise LedgerError("BAD_ARGUMENT", "A shift is more than 0, and less than 100.")
 
 
-def _check_language(language: str) -> None:
-    if language not in get_args(Language):
-        raise LedgerError("BAD_ARGUMENT", "The language is en or ru.")
-
-
 def _where(connection: Connection, kind: str, asked: Parameters) -> valuations.Filter:
     """The opening balance may be that of the last working day before it."""
     if kind == "valuations":
         return asked.where()
-    working = Days(connection, asked.opening - HOLIDAYS, asked.opening).working
-    return asked.where(max((d for d in working if d <= asked.opening), default=asked.opening))
+    return asked.where(last_working(connection, asked.opening))
 
 
 @contextmanager

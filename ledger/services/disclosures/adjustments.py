@@ -47,7 +47,7 @@ _SIDES = ("assets", "liabilities", "at_cost")
 
 def _named(words: Words, paper: Paper, name: str) -> Term:
     part = paper.methodology.adjustments[name]
-    return Term(name, f"{getattr(part.title, words.language)} ({words.clause(part.clause)})")
+    return Term(name, words.titled(part.title, part.clause))
 
 
 def _with_change(words: Words, sheet: Sheet) -> Sheet:

@@ -11,7 +11,7 @@ from ledger.reports.layout import Words
 from ledger.services import queueing
 from ledger.services.disclosures.coverage import held_on, unmatched
 from ledger.services.disclosures.papers import Paper, papers
-from ledger.services.disclosures.span import Gap, Key, Span
+from ledger.services.disclosures.span import Gap, Key, Span, last_working
 from ledger.services.disclosures.staleness import stale
 from ledger.store.periods import Line
 from ledger.store.valuations import Filter
@@ -30,7 +30,7 @@ class Balance(NamedTuple):
 
 def balance(span: Span, day: dt.date) -> Balance:
     """From each portfolio's last run since the last working day."""
-    working = max((each for each in span.calendar.working if each <= day), default=day)
+    working = last_working(span.connection, day)
     dates: dict[str, dt.date] = {}
     lines: list[Line] = []
     for each in reversed(days_between(working, day)):

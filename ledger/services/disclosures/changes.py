@@ -38,8 +38,7 @@ def transfers(span: Span, tracks: Tracks) -> tuple[Figures, Sheet, Sheet]:
 
 def technique(words: Words, methodology: Methodology, name: str) -> Term:
     step = methodology.steps[name]
-    text = f"{getattr(step.title, words.language)} ({words.clause(step.clause)})"
-    return Term(f"{methodology.name}/{name}", text)
+    return Term(f"{methodology.name}/{name}", words.titled(step.title, step.clause))
 
 
 def judgements(words: Words, entry: log.Entry) -> str:

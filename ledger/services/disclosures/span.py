@@ -130,6 +130,12 @@ class Span:
                 yield entry, self.find(reference)
 
 
+def last_working(connection: Connection, day: dt.date) -> dt.date:
+    """The earliest date whose run may stand for a day's balance."""
+    working = Days(connection, day - HOLIDAYS, day).working
+    return max((each for each in working if each <= day), default=day)
+
+
 def roubles(amounts: Sequence[str | Decimal]) -> Decimal:
     """An exact sum, with two decimals."""
     return Decimal(money(total_of(map(Decimal, amounts))))
