@@ -84,6 +84,10 @@ _KEY_RATE = (
     Column("DT", cells.day_of, required=True, field="date"),
     Column("Rate", cells.number, required=True, field="rate"),
 )
+_RUONIA = (
+    Column("DT", cells.day, required=True, field="date"),
+    Column("ruo", cells.number, required=True, field="rate"),
+)
 
 
 def read_exchange_rates(root: Element, reading: Reading) -> None:
@@ -105,6 +109,12 @@ def read_metal_prices(root: Element, reading: Reading) -> None:
 def read_key_rate(root: Element, reading: Reading) -> None:
     for number, row in reading.rows(_table(root.iterfind(".//{*}KR"), {}), _KEY_RATE):
         reading.state(kinds.RATE, "", row | {"series": "KEY_RATE"}, number)
+
+
+def read_ruonia_table(table: Table, reading: Reading) -> None:
+    """RUONIA as the bank's site exports it. A rate is dated by the day of its deals."""
+    for number, row in reading.rows(table, _RUONIA):
+        reading.state(kinds.RATE, "", row | {"series": "RUONIA", "tenor_days": "1"}, number)
 
 
 def _table(elements: Iterable[Element], shared: Mapping[str, str]) -> Table:

@@ -111,6 +111,11 @@ def day(cell: str) -> str:
         raise BadCell(f"There is no such day as {shown(cell)}.", "Correct the date.") from None
 
 
+def day_or_zeros(cell: str) -> str | None:
+    """The exchange writes zeros where there is no date."""
+    return None if cell == "0000-00-00" else day(cell)
+
+
 def day_of(timestamp: str) -> str:
     return day(timestamp[:10])
 

@@ -19,8 +19,7 @@ _CURSOR = (
 )
 
 
-def iss_day(cell: str) -> str | None:
-    return None if cell == "0000-00-00" else cells.day(cell)
+iss_day = cells.day_or_zeros
 
 
 def from_json(document: Any, reading: Reading) -> Answer:
