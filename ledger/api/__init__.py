@@ -8,6 +8,7 @@ from calc.methodologies.methodology import Language
 from ledger.api.access import Access
 from ledger.api.arguments import Day, Id, as_day, as_day_or_none, as_filter, as_language, as_place
 from ledger.api.evidence import Evidence
+from ledger.api.imports import Imports
 from ledger.api.keeping import Keeping
 from ledger.api.reports import Reports
 from ledger.errors import LedgerError
@@ -47,7 +48,7 @@ from ledger.services.methodologies import Added
 from ledger.services.views import Valuation
 
 
-class Ledger(Access, Evidence, Keeping, Reports):
+class Ledger(Access, Evidence, Imports, Keeping, Reports):
     """A ledger, created and migrated when first opened. Refusals raise `LedgerError`.
 
     `db` is a file or a PostgreSQL URL. It defaults to `FAIRLEDGER_DB`, then to `fairledger.db`.
@@ -78,23 +79,6 @@ class Ledger(Access, Evidence, Keeping, Reports):
 
     def __exit__(self, *_: object) -> None:
         self.close()
-
-    def import_files(
-        self, *paths: str | Path, allow_partial: bool = False
-    ) -> importing.ImportReport:
-        """Import files and folders: all of them, or none."""
-        return importing.import_paths(self._context, paths, allow_partial=allow_partial)
-
-    def imports(self) -> list[past_imports.Import]:
-        return past_imports.list_imports(self._context)
-
-    def source_file(self, digest: str) -> bytes:
-        """The bytes of an imported or attached file."""
-        return past_imports.source_file(self._context, digest)
-
-    def retract(self, import_id: Id, reason: str) -> retracting.Retraction:
-        """Withdraw a mistaken import. Its facts stay visible as of earlier times."""
-        return retracting.retract(self._context, import_id, reason)
 
     def value(
         self,

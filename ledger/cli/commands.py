@@ -10,6 +10,7 @@ from ledger.cli import (
     accounting_commands,
     comparisons,
     evidence_commands,
+    import_commands,
     judgement_commands,
     methodology_commands,
     monitoring_commands,
@@ -53,34 +54,6 @@ def demo(call: Invocation) -> int:
     report = call.ledger.demo()
     call.print(report, lambda done: summaries.demo(done, call.ledger.location))
     return 0 if report.replay.matches else DIFFERENCE_FOUND
-
-
-@fairledger.command("import")
-@click.argument("paths", metavar="PATH...", nargs=-1, required=True)
-@click.option("--allow-partial", is_flag=True, help="Accept a download that lacks pages.")
-@shared_options
-def import_(call: Invocation, paths: tuple[str, ...], allow_partial: bool) -> None:
-    """Import files or folders: all of them, or none."""
-    report = call.ledger.import_files(*paths, allow_partial=allow_partial)
-    if report.warnings:
-        terminal.complain(*(f"Warning: {warning}" for warning in report.warnings))
-    call.print(report, summaries.import_report)
-
-
-@fairledger.command()
-@shared_options
-def imports(call: Invocation) -> None:
-    """List the imports, with their ids."""
-    call.print(call.ledger.imports(), summaries.imports)
-
-
-@fairledger.command()
-@click.argument("import_id", metavar="IMPORT")
-@click.option("--reason", required=True, help="Why. It is recorded.")
-@shared_options
-def retract(call: Invocation, import_id: str, reason: str) -> None:
-    """Withdraw a mistaken import."""
-    call.print(call.ledger.retract(import_id, reason), summaries.retraction)
 
 
 @fairledger.command()
@@ -174,7 +147,7 @@ fairledger.add_command(methodology_commands.methodology)
 fairledger.add_command(judgement_commands.judgement)
 for _module in (
     *(monitoring_commands, accounting_commands, evidence_commands),
-    *(retention_commands, access_commands),
+    *(import_commands, retention_commands, access_commands),
 ):
     for _command in _module.COMMANDS:
         fairledger.add_command(_command)
