@@ -1,10 +1,18 @@
 """Telling which answer of the exchange or of the central bank a file is."""
 
-import re
 from collections.abc import Callable, Iterable
 from xml.etree.ElementTree import Element
 
-from ledger.readers import cbr, iss, iss_gcurve, iss_history, iss_schedule, iss_snapshot
+from ledger.readers import (
+    cbr,
+    iss,
+    iss_csv,
+    iss_description,
+    iss_gcurve,
+    iss_history,
+    iss_schedule,
+    iss_snapshot,
+)
 from ledger.readers.tables import Reading, Table, Unreadable
 
 # Each of the exchange's formats, the tables that mark it, and its reader.
@@ -12,6 +20,7 @@ _ISS_FORMATS: tuple[tuple[str, set[str], Callable[[iss.Answer, Reading], None]],
     ("moex_history", {"history"}, iss_history.read),
     ("moex_schedule", set(iss_schedule.TABLES), iss_schedule.read),
     ("moex_gcurve", {"params"}, iss_gcurve.read),
+    ("moex_description", {"description"}, iss_description.read),
     ("moex_snapshot", {"securities", "marketdata"}, iss_snapshot.read),
 )
 # One table of an answer saved alone, known by columns that only it has.
@@ -22,7 +31,6 @@ _LONE_TABLES = {
     "history": {"tradedate", "secid"},
     "ruonia": {"dt", "ruo"},
 }
-_ISS_CSV = re.compile(r"\s*(history|params|securities|marketdata|coupons|amortizations);*\s*\n")
 
 
 def read_json(document: object, reading: Reading) -> None:
@@ -31,29 +39,34 @@ def read_json(document: object, reading: Reading) -> None:
 
 def is_csv(start: str) -> bool:
     """Whether text that starts so is in the exchange's own form of CSV."""
-    return bool(_ISS_CSV.match(start))
+    return iss_csv.starts_as_one(start)
 
 
 def read_csv(text: str, reading: Reading) -> None:
-    _read_iss(iss.from_csv(text), reading)
+    _read_iss(iss_csv.tables(text, reading), reading)
 
 
 def read_xml(root: Element, reading: Reading) -> None:
     if root.tag == "document":
         _read_iss(iss.from_xml(root, reading), reading)
+    elif said := cbr.error_in(root):
+        raise iss.error_answer(said)
     elif root.tag == "ValCurs":
         reading.format = "cbr_exchange_rates"
         cbr.read_exchange_rates(root, reading)
     elif root.tag == "Metall":
         reading.format = "cbr_metal_prices"
         cbr.read_metal_prices(root, reading)
-    elif root.tag == "KeyRate" or root.find(".//{*}KeyRate") is not None:
+    elif cbr.answers_to(root, "KeyRate"):
         reading.format = "cbr_key_rate"
         cbr.read_key_rate(root, reading)
+    elif cbr.answers_to(root, "Ruonia"):
+        reading.format = "cbr_ruonia"
+        cbr.read_ruonia(root, reading)
     else:
         cause = (
             f"The XML starts with {root.tag[:40]!r}. The nearest formats are the exchange's "
-            "(document) and the Bank of Russia's (ValCurs, Metall, KeyRate)."
+            "(document) and the Bank of Russia's (ValCurs, Metall, KeyRate, Ruonia)."
         )
         raise Unreadable(cause, "Download the data again: this may be an error page.")
 
@@ -73,6 +86,10 @@ def read_lone_table(name: str, table: Table, reading: Reading) -> None:
 
 
 def _read_iss(answer: iss.Answer, reading: Reading) -> None:
+    if iss_description.is_search(answer):
+        reading.format = "moex_search"
+        iss_description.read_search(answer, reading)
+        return
     for name, tables, reader in _ISS_FORMATS:
         if tables & answer.keys():
             reading.format = name

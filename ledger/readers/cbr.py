@@ -1,6 +1,6 @@
-"""The Bank of Russia's official exchange rates, metal prices and key rate."""
+"""The Bank of Russia's official exchange rates, metal prices, key rate and RUONIA."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from xml.etree.ElementTree import Element
 
 from calc.facts import kinds
@@ -22,6 +22,7 @@ _CURRENCIES = {
     "R01135": "HUF",
     "R01200": "HKD",
     "R01215": "DKK",
+    "R01230": "AED",
     "R01235": "USD",
     "R01239": "EUR",
     "R01270": "INR",
@@ -47,6 +48,7 @@ _CURRENCIES = {
     "R01815": "KRW",
     "R01820": "JPY",
 }
+IDENTIFIERS = {currency: identifier for identifier, currency in _CURRENCIES.items()}
 _METALS = {str(code): metal for code, metal in enumerate(METALS, 1)}
 
 
@@ -88,6 +90,20 @@ _RUONIA = (
     Column("DT", cells.day, required=True, field="date"),
     Column("ruo", cells.number, required=True, field="rate"),
 )
+_RUONIA_XML = (Column("D0", cells.day_of, required=True, field="date"), _RUONIA[1])
+
+
+def error_in(root: Element) -> str:
+    """The bank answers a bad request with status 200, and words where the rows would be."""
+    if (fault := root.find("{*}Body/{*}Fault")) is not None:
+        return " ".join(fault.itertext()).strip() or "Fault"
+    return (root.text or "").strip() if root.tag in ("ValCurs", "Metall") else ""
+
+
+def answers_to(root: Element, method: str) -> bool:
+    """Whether it is what a method of the bank's web service returns, in an envelope or not."""
+    names = {method, f"{method}Result", f"{method}XMLResult"}
+    return any(each.tag.rpartition("}")[2] in names for each in root.iter())
 
 
 def read_exchange_rates(root: Element, reading: Reading) -> None:
@@ -111,9 +127,18 @@ def read_key_rate(root: Element, reading: Reading) -> None:
         reading.state(kinds.RATE, "", row | {"series": "KEY_RATE"}, number)
 
 
+def read_ruonia(root: Element, reading: Reading) -> None:
+    _ruonia(_table(root.iterfind(".//{*}ro"), {}), _RUONIA_XML, reading)
+
+
 def read_ruonia_table(table: Table, reading: Reading) -> None:
-    """RUONIA as the bank's site exports it. A rate is dated by the day of its deals."""
-    for number, row in reading.rows(table, _RUONIA):
+    """As the bank's site exports it."""
+    _ruonia(table, _RUONIA, reading)
+
+
+def _ruonia(table: Table, columns: Sequence[Column], reading: Reading) -> None:
+    """A rate is dated by the day of its deals."""
+    for number, row in reading.rows(table, columns):
         reading.state(kinds.RATE, "", row | {"series": "RUONIA", "tenor_days": "1"}, number)
 
 

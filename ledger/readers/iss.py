@@ -1,17 +1,17 @@
-"""Answers of the Moscow Exchange's service (ISS): named tables, as JSON, XML or CSV."""
+"""Answers of the Moscow Exchange's service (ISS): named tables, as JSON or XML."""
 
-import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 from xml.etree.ElementTree import Element
 
 from ledger.readers import cells
 from ledger.readers.tables import Column, Page, Reading, Table, Unreadable, tabulated
-from ledger.readers.text import csv_rows, is_blank
 
 Answer = Mapping[str, Table]
+Cells = tuple[Sequence[str], Sequence[Sequence[object]]]
 
-_DECIMAL_COMMA = re.compile(r"^(-?\d+),(\d+)$")
+_AGAIN = "Download the answer again."
+_MOST_COLUMNS = 300
 NO_TABLE = Table((), ())
 _CURSOR = (
     Column("INDEX", cells.count, required=True),
@@ -23,51 +23,68 @@ iss_day = cells.day_or_zeros
 
 
 def from_json(document: Any, reading: Reading) -> Answer:
-    if not isinstance(document, dict):
-        cause = "The JSON is not an answer of the exchange in its compact form."
-        raise Unreadable(cause, "Download it without iss.json=extended.")
-    tables = {}
-    for name, block in document.items():
-        columns = block.get("columns") if isinstance(block, dict) else None
-        rows = block.get("data") if isinstance(block, dict) else None
-        if columns is None and rows is None:
-            continue
-        named = isinstance(columns, list) and all(isinstance(each, str) for each in columns)
-        if not (named and isinstance(rows, list) and all(isinstance(row, list) for row in rows)):
-            cause = f"The table {cells.shown(name)} is not a list of columns and a list of rows."
-            raise Unreadable(cause, "Download the answer again.")
-        tables[name] = (columns or [], rows)
+    """The compact form is one object of tables. The extended form is a list of such objects."""
+    parts = document if isinstance(document, list) else [document]
+    if not parts or not all(isinstance(part, dict) for part in parts):
+        raise Unreadable("The JSON is not an answer of the exchange.", _AGAIN)
+    tables: dict[str, Cells] = {}
+    for name, block in (each for part in parts for each in part.items()):
+        if name.lower() in ("error", "errors") and block:
+            raise error_answer(str(block))
+        if name in tables:
+            raise Unreadable(f"The table {cells.shown(name)} appears twice.", _AGAIN)
+        if isinstance(block, list):
+            tables[name] = _extended(name, block)
+        elif isinstance(block, dict) and block.keys() & {"columns", "data"}:
+            tables[name] = _compact(name, block)
     return _numbered(tables, reading)
+
+
+def _compact(name: str, block: Mapping[str, Any]) -> Cells:
+    columns, rows = block.get("columns"), block.get("data")
+    named = isinstance(columns, list) and all(isinstance(each, str) for each in columns)
+    if not (named and isinstance(rows, list) and all(isinstance(row, list) for row in rows)):
+        cause = f"The table {cells.shown(name)} is not a list of columns and a list of rows."
+        raise Unreadable(cause, _AGAIN)
+    return columns or [], rows
+
+
+def _extended(name: str, block: list[Any]) -> Cells:
+    """A list of records. With metadata, that comes first and the records are a list after it."""
+    if block and isinstance(block[0], dict) and block[0].keys() == {"metadata"}:
+        block = block[1:]
+    if len(block) == 1 and isinstance(block[0], list):
+        block = block[0]
+    if not all(isinstance(record, dict) for record in block):
+        raise Unreadable(f"The table {cells.shown(name)} is not a list of records.", _AGAIN)
+    return _of_records(block)
 
 
 def from_xml(document: Element, reading: Reading) -> Answer:
+    if (error := document.find("error")) is not None:
+        raise error_answer(" ".join([*error.itertext(), *error.attrib.values()]))
     tables = {}
     for block in document.iterfind("data"):
-        records = [row.attrib for row in block.iterfind("rows/row")]
-        tables[block.get("id", "")] = tabulated(records)
+        if (name := block.get("id", "")) in tables:
+            raise Unreadable(f"The table {cells.shown(name)} appears twice.", _AGAIN)
+        tables[name] = _of_records([row.attrib for row in block.iterfind("rows/row")])
     return _numbered(tables, reading)
 
 
-def from_csv(text: str) -> Answer:
-    """A line with a table's name, an empty line, the header, the rows; then the next table."""
-    found: dict[str, list[tuple[int, list[str]]]] = {}
-    lines: list[tuple[int, list[str]]] = []
-    after_gap = True
-    for line, row in csv_rows(text, ";"):
-        if is_blank(row):
-            after_gap = True
-            continue
-        if after_gap and is_blank(row[1:]) and row[0].replace(".", "").isidentifier():
-            lines = found.setdefault(row[0], [])
-        else:
-            lines.append((line, [_DECIMAL_COMMA.sub(r"\1.\2", cell) for cell in row]))
-        after_gap = False
-    return {name: Table(rows[0][1], rows[1:]) if rows else NO_TABLE for name, rows in found.items()}
+def _of_records(records: Sequence[Mapping[str, object]]) -> Cells:
+    # Records that each bring names of their own would make a table of rows × rows.
+    if len({name for record in records for name in record}) > _MOST_COLUMNS:
+        raise Unreadable(f"A table has more than {_MOST_COLUMNS} columns.", _AGAIN)
+    return tabulated(records)
 
 
-def _numbered(
-    tables: Mapping[str, tuple[Sequence[str], Sequence[Sequence[object]]]], reading: Reading
-) -> Answer:
+def error_answer(said: str) -> Unreadable:
+    words = " ".join(said.split())[:200]
+    cause = f"It is an error message of the service, and holds no data: {words!r}."
+    return Unreadable(cause, "Check the request, and download the answer again.")
+
+
+def _numbered(tables: Mapping[str, Cells], reading: Reading) -> Answer:
     answer, before = {}, 0
     for name, (columns, rows) in tables.items():
         reading.sections.append((name.encode("utf-8", "replace").decode(), before))

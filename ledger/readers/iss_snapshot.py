@@ -6,6 +6,7 @@ from calc.facts.rows import Row
 from ledger.readers import cells
 from ledger.readers.cells import amount, count, currency, unless_zero
 from ledger.readers.iss import NO_TABLE, Answer, iss_day
+from ledger.readers.iss_description import LAST_RESORT, coupon_type
 from ledger.readers.tables import Column, Reading, Unreadable
 
 _KINDS = dict.fromkeys("12", "share") | {"D": "receipt"} | dict.fromkeys("9ABEFJ", "fund")
@@ -39,6 +40,7 @@ _TERMS = (
     Column("COUPONPERCENT", amount, field="coupon_rate"),
     Column("ACCRUEDINT", amount, field="board_accrued"),
     Column("SETTLEDATE", iss_day, field="accrued_on"),
+    Column("BONDTYPE", coupon_type, field="coupon_type"),
     Column("PREVDATE", iss_day, field="previous_day"),
 )
 # Left unread on purpose: MARKETPRICE and PREVWAPRICE are of earlier days, and VALUE is the last
@@ -82,6 +84,8 @@ def read(answer: Answer, reading: Reading) -> None:
         if security_type not in _KINDS:
             cause = f"The type of {row['code']}, {security_type!r}, is not one that is valued."
             reading.warn(number, "SECTYPE", cause, "Give its kind in the instruments table.")
+        if coupons := row.pop("coupon_type", None):
+            reading.state(kinds.TERMS, row["code"], LAST_RESORT | {"coupon_type": coupons}, number)
         currencies[row["code"], row["board"]] = row.get("board_currency")
         reading.state(kinds.LISTING, row["code"], _listing(row, security_type, as_of), number)
     if trading and "NUMTRADES" not in map(str.upper, marketdata.columns):

@@ -110,7 +110,7 @@ def test_of_a_days_fits_of_the_curve_the_last_counts():
         f"15.02.2024;{time};{b1};0;0;1{';0' * 9}"
         for time, b1 in (("18:00:00", "1,5"), ("9:00:00", 2))
     ]
-    assert [fact.row["b1"] for fact in read("\n".join([header, *fits])).facts] == ["1.5"]
+    assert [fact.row["b1"] for fact in read("\n".join([header, *fits, ""])).facts] == ["1.5"]
 
 
 def test_a_comma_is_a_decimal_mark_only_in_the_exchanges_own_csv():
