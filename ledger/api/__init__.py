@@ -8,6 +8,7 @@ from calc.methodologies.methodology import Language
 from ledger.api.access import Access
 from ledger.api.arguments import Day, Id, as_day, as_day_or_none, as_filter, as_language, as_place
 from ledger.api.evidence import Evidence
+from ledger.api.fetching import Fetching
 from ledger.api.imports import Imports
 from ledger.api.keeping import Keeping
 from ledger.api.reports import Reports
@@ -45,7 +46,7 @@ from ledger.services.methodologies import Added
 from ledger.services.views import Valuation
 
 
-class Ledger(Access, Evidence, Imports, Keeping, Reports):
+class Ledger(Access, Evidence, Fetching, Imports, Keeping, Reports):
     """A ledger, created and migrated when first opened. Refusals raise `LedgerError`.
 
     `db` is a file or a PostgreSQL URL. It defaults to `FAIRLEDGER_DB`, then to `fairledger.db`.

@@ -10,6 +10,7 @@ from ledger.cli import (
     accounting_commands,
     comparisons,
     evidence_commands,
+    fetch_commands,
     import_commands,
     judgement_commands,
     methodology_commands,
@@ -62,18 +63,29 @@ def demo(call: Invocation) -> int:
 @click.option("--portfolio", help="Only this portfolio.")
 @click.option("--to", type=Day(), help="Value each day that the methodology names, to this one.")
 @click.option("--strict", is_flag=True, help="Value nothing on incomplete history.")
+@click.option("--fetch", is_flag=True, help="First download the public data that is missing.")
 @shared_options
 def value(
-    call: Invocation, on: date, methodology: str | None, to: date | None, **options: Any
+    call: Invocation,
+    on: date,
+    methodology: str | None,
+    to: date | None,
+    fetch: bool,
+    **options: Any,
 ) -> None:
     """Value every position held, and record what is new."""
+    if fetch:
+        fetch_commands.before_valuing(call, on, to, methodology, options["portfolio"])
     runs = call.ledger.value_span(on, to or on, methodology, **options)
     if call.json:
         call.print([each for run in runs for each in run.valuations], summaries.valuations)
         return
-    days = 0
+    days, hint = 0, list[str]()
     for days, run in enumerate(runs, 1):
         terminal.say(*[""] * (days > 1), *summaries.run(run))
+        hint = hint or fetch_commands.hint(run.valuations)
+    if hint and not fetch:
+        terminal.say("", *hint)
     if not days:
         terminal.say(f"There is no day to value from {on} to {to}.")
 
@@ -147,7 +159,7 @@ fairledger.add_command(methodology_commands.methodology)
 fairledger.add_command(judgement_commands.judgement)
 for _module in (
     *(monitoring_commands, accounting_commands, evidence_commands),
-    *(import_commands, retention_commands, access_commands),
+    *(import_commands, fetch_commands, retention_commands, access_commands),
 ):
     for _command in _module.COMMANDS:
         fairledger.add_command(_command)

@@ -46,7 +46,7 @@ _INDEX = (
 )
 _NOT_OF_INDICES = ("WAPRICE", "LEGALCLOSEPRICE", "ACCINT", "SETTLEPRICE")
 # The exchange publishes its money-market rates among the indices.
-_TENORS = {"RUSFAR": "1", "RUSFAR1W": "7", "RUSFAR2W": "14", "RUSFAR1M": "30", "RUSFAR3M": "91"}
+TENORS = {"RUSFAR": "1", "RUSFAR1W": "7", "RUSFAR2W": "14", "RUSFAR1M": "30", "RUSFAR3M": "91"}
 
 
 def read(answer: Answer, reading: Reading) -> None:
@@ -76,8 +76,8 @@ def _indices(table: Table, reading: Reading) -> None:
         code = row.pop("code")
         if "close" not in row:
             continue
-        if code in _TENORS:
+        if code in TENORS:
             rate = {"date": row["date"], "series": code, "rate": row["close"]}
-            reading.state(kinds.RATE, "", rate | {"tenor_days": _TENORS[code]}, number)
+            reading.state(kinds.RATE, "", rate | {"tenor_days": TENORS[code]}, number)
         else:
             reading.state(kinds.INDEX, code, row, number)

@@ -1,0 +1,1 @@
+"""Clients of the exchange's and the central bank's public services. They know no database."""
