@@ -28,6 +28,7 @@ bench: $(DEVELOPING)
 	$(BIN)/python -m benchmarks.disclosures
 	$(BIN)/python -m benchmarks.evidence
 	$(BIN)/python -m benchmarks.graphql_pages
+	$(BIN)/python -m benchmarks.importing
 	$(BIN)/python -m benchmarks.real_market
 
 docs: $(INSTALLED)

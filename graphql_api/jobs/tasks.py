@@ -94,12 +94,14 @@ class Result:
     file: Written | None = None
 
 
-def import_files(task: Task, files: Sequence[importing.SourceFile], allow_partial: bool) -> Result:
+def import_files(task: Task, files: Sequence[importing.SourceFile], **how: Any) -> Result:
     """Done again after a correction, an import would undo it. So its key is kept in the ledger."""
+    if how["dry_run"]:
+        return Result(imported=importing.import_files(task.context, files, **how))
     reports = []
 
     def work(context: Context) -> list[str]:
-        reports.append(importing.import_files(context, files, allow_partial=allow_partial))
+        reports.append(importing.import_files(context, files, **how))
         return [reports[0].id] if reports[0].id else []
 
     done = retrying.once(task.context, task.request, work)

@@ -1,12 +1,13 @@
 """Importing, and getting back what was imported."""
 
 import datetime as dt
+from enum import Enum
 from typing import Annotated
 
 import strawberry
 
 from graphql_api.connections import MAX_PAGE, After, Connection, First, Paging
-from graphql_api.describing import about, argument
+from graphql_api.describing import about, argument, optional
 from graphql_api.jobs import tasks
 from graphql_api.request import Reading
 from graphql_api.roots import arguments as a
@@ -15,8 +16,8 @@ from graphql_api.scalars import Count
 from graphql_api.types.imports import File, Import, Lots, Retraction, Setting
 from graphql_api.types.papers import SourceRow
 from ledger.errors import LedgerError
+from ledger.services import importing, past_imports, retracting
 from ledger.services import lots as open_lots
-from ledger.services import past_imports, retracting
 from ledger.services import settings as stated
 
 Digest = Annotated[str, argument("SHA-256 of the file's bytes.")]
@@ -25,6 +26,31 @@ Digest = Annotated[str, argument("SHA-256 of the file's bytes.")]
 @strawberry.type(description="A retraction that was recorded, or why none was.")
 class RetractionPayload(Payload):
     retraction: Retraction | None = about("Null if it was refused.")
+
+
+@strawberry.enum(description="The order of a date such as 01/02/2024.")
+class DateOrder(Enum):
+    DMY = strawberry.enum_value("dmy", description="The day first.")
+    MDY = strawberry.enum_value("mdy", description="The month first.")
+
+
+@strawberry.enum(description="The decimal mark of a number such as 1,250.")
+class DecimalMark(Enum):
+    POINT = strawberry.enum_value("point", description="1,250 is over a thousand.")
+    COMMA = strawberry.enum_value("comma", description="1,250 is one and a quarter.")
+
+
+@strawberry.input(description="What the tables of an import do not say themselves.")
+class ImportOptionsInput:
+    date: dt.date | None = optional("For a table that has no dates.")
+    portfolio: str | None = optional("For a table that names no portfolio.")
+    source: str | None = optional("For quotes that name none, such as BGN or BVAL.")
+    date_order: DateOrder | None = optional("Where a column does not show it.")
+    decimal: DecimalMark | None = optional("Where a column does not show it.")
+    encoding: str | None = optional("Of text that is not Unicode, such as cp866.")
+    table: str | None = optional("Which table a header in doubt belongs to.")
+    sheets: list[str] | None = optional("Read only these sheets of a workbook.")
+    mapping: str | None = optional("The text of a mapping file, which adapts your own headers.")
 
 
 @query(Connection[Import])
@@ -79,12 +105,27 @@ def import_files(
     call: Call,
     files: Annotated[list[a.FileInput], argument("In any order.")],
     allow_partial: Annotated[bool, argument("Accept a download that lacks pages.")] = False,
+    dry_run: Annotated[bool, argument("Only show what would change.")] = False,
+    options: Annotated[ImportOptionsInput | None, argument("For your own tables.")] = None,
 ) -> object:
     """Import files: all of them, or none. Takes valuer or admin."""
     if not files:
         raise LedgerError("BAD_ARGUMENT", "Give at least one file.")
-    given = a.files_of(files)
-    return call.start("import", tasks.import_files, files=given, allow_partial=allow_partial)
+    said = {
+        name: value.value if isinstance(value, Enum) else value
+        for name, value in vars(options or ImportOptionsInput()).items()
+        if value is not None
+    }
+    mapping = a.content_of(said.pop("mapping", None))
+    return call.start(
+        "import",
+        tasks.import_files,
+        files=a.files_of(files),
+        allow_partial=allow_partial,
+        dry_run=dry_run,
+        options=importing.Options(**said),
+        mapping_file=importing.uploaded("mapping", mapping) if mapping else None,
+    )
 
 
 @mutation(RetractionPayload)

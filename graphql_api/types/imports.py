@@ -32,6 +32,16 @@ class ImportedFile:
     format: str = about("What it was recognised as, such as positions or moex_history.")
     facts: Count = about("How many it states.")
     added: bool = about("False when it only repeats what the ledger knew.")
+    notes: list[str] = about("How a table was read. Empty for a past import.")
+
+
+@strawberry.type(description="What an import would do to the facts of one kind.")
+class FactChange:
+    kind: str = about("Such as position or trading.")
+    new: Count = about("Facts with a key that the ledger does not know.")
+    corrected: Count = about("Facts that would have other values.")
+    removed: Count = about("Facts that a new holding, schedule or basket leaves out.")
+    examples: list[str] = about("The first corrections and removals.")
 
 
 @strawberry.type(description="The withdrawal of a mistaken import.")
@@ -53,9 +63,11 @@ class Import:
 
 @strawberry.type(description="What came of an import.")
 class ImportReport:
-    id: strawberry.ID | None = about("Null when no fact changed, and so nothing was recorded.")
+    id: strawberry.ID | None = about("Null in a dry run, and when no fact changed.")
     files: list[ImportedFile] = about("In the order of their names.")
     warnings: list[Problem] = about("What was accepted, but looks doubtful.")
+    dry_run: bool = about("Whether it was only tried, and nothing was recorded.")
+    changes: list[FactChange] = about("Counted in a dry run only.")
 
 
 @strawberry.type(description="A file to download, a part at a time.")

@@ -1,9 +1,11 @@
 """Importing, in the Python API."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
-from ledger.api.arguments import Id
-from ledger.services import importing, past_imports, retracting
+from calc.methodologies.methodology import Language
+from ledger.api.arguments import Day, Id, as_day
+from ledger.services import importing, past_imports, retracting, templates
 from ledger.services.context import Context
 
 
@@ -11,10 +13,49 @@ class Imports:
     _context: Context
 
     def import_files(
-        self, *paths: str | Path, allow_partial: bool = False
+        self,
+        *paths: str | Path,
+        allow_partial: bool = False,
+        dry_run: bool = False,
+        date: Day | None = None,
+        portfolio: str | None = None,
+        source: str | None = None,
+        date_order: str | None = None,
+        decimal: str | None = None,
+        encoding: str | None = None,
+        table: str | None = None,
+        sheets: Sequence[str] = (),
+        mapping: str | Path | None = None,
     ) -> importing.ImportReport:
-        """Import files and folders: all of them, or none."""
-        return importing.import_paths(self._context, paths, allow_partial=allow_partial)
+        """Import files, folders and archives: all of them, or none.
+
+        The other arguments are the options of `fairledger import`.
+        """
+        options = importing.Options(
+            date=None if date is None else str(as_day(date)),
+            portfolio=portfolio,
+            source=source,
+            date_order=date_order,
+            decimal=decimal,
+            encoding=encoding,
+            table=table,
+            sheets=[sheets] if isinstance(sheets, str) else list(sheets),
+        )
+        return importing.import_files(
+            self._context,
+            importing.files_at(self._context, paths),
+            allow_partial=allow_partial,
+            dry_run=dry_run,
+            options=options,
+            mapping_file=importing.files_at(self._context, [mapping])[0] if mapping else None,
+        )
+
+    @staticmethod
+    def template(
+        table: str, out: str | Path | None = None, *, language: Language = "en"
+    ) -> templates.Template:
+        """A plain table's columns. With `out`, it is written empty, as CSV or XLSX."""
+        return templates.template(table, language, out)
 
     def imports(self) -> list[past_imports.Import]:
         return past_imports.list_imports(self._context)

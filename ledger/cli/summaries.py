@@ -13,11 +13,8 @@ from ledger.cli.terminal import figure, table, wrapped
 if TYPE_CHECKING:
     from ledger.services.changes import Change
     from ledger.services.demo import DemoReport
-    from ledger.services.importing import ImportReport
-    from ledger.services.past_imports import Import
     from ledger.services.replaying import ReplayReport
     from ledger.services.restating import RestateReport
-    from ledger.services.retracting import Retraction
     from ledger.services.settings import Setting
     from ledger.services.valuing import Run
     from ledger.services.views import Valuation
@@ -26,45 +23,6 @@ if TYPE_CHECKING:
 def some(names: Sequence[str], most: int = 3) -> str:
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(names[:most]) + more
-
-
-def import_report(report: ImportReport) -> Iterator[str]:
-    groups = defaultdict(list)
-    for file in report.files:
-        groups[file.format, file.added].append(file)
-    rows = [
-        (
-            form,
-            sum(f.facts for f in files),
-            "added" if added else "nothing new",
-            some([f.name for f in files], 2),
-        )
-        for (form, added), files in groups.items()
-    ]
-    yield from table([("Format", "Facts", "Result", "Files"), *rows], "<><<")
-    yield f"Recorded as import {report.id}." if report.id else "No fact changed; nothing was added."
-
-
-def imports(found: Sequence[Import]) -> list[str]:
-    rows = [
-        (
-            each.id,
-            each.recorded_at[:19] + "Z",
-            each.recorded_by,
-            some([file.name for file in each.files], 2),
-            f"retracted: {each.retraction.reason}" if each.retraction else "",
-        )
-        for each in found
-    ]
-    return table([("Id", "Time", "By", "Files", ""), *rows], "><<<<") if rows else ["No imports."]
-
-
-def retraction(done: Retraction) -> list[str]:
-    return [
-        f"Import {done.import_id} is retracted by entry {done.id}.",
-        "Valuations that used it stand until you value their dates again; `restate` previews that.",
-        "If a later import added nothing because of this one, make that import again.",
-    ]
 
 
 def run(done: Run) -> Iterator[str]:

@@ -1,7 +1,7 @@
 """Checks across the files of one import: two values for one key, or two wholes for one name."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations
 
 from calc.facts import kinds
@@ -16,23 +16,24 @@ from ledger.readers.tables import Fact, Reading
 Stated = tuple[Reading, Fact]
 
 
-def conflicts(readings: Sequence[Reading], names: Names) -> Iterator[Problem]:
+def conflicts(stated: Iterable[Stated], names: Names) -> Iterator[Problem]:
     """Within one import no statement is later than another, so none can win."""
     seen: dict[tuple[object, ...], list[Stated]] = defaultdict(list)
     subjects: dict[tuple[str, str], str] = {}
-    for reading in readings:
-        for fact in reading.facts:
-            kind = fact.kind
-            if (kind.name, fact.name) not in subjects:
-                subjects[kind.name, fact.name] = names.subject(kind, kind.subject(fact.name))
-            own = kind.key_of(fact.row)
-            own = (fold(own[0]),) if kind is kinds.POSITION else own
-            key = kind.name, subjects[kind.name, fact.name], fact.period, own
-            earlier = seen[key]
-            if earlier:
-                yield from _against(earlier, (reading, fact))
-            earlier.append((reading, fact))
+    for each in stated:
+        kind, name, period, row, _ = each[1]
+        if (kind.name, name) not in subjects:
+            subjects[kind.name, name] = names.subject(kind, kind.subject(name))
+        own = kind.key_of(row)
+        own = (fold(own[0]),) if kind is kinds.POSITION else own
+        earlier = seen[kind.name, subjects[kind.name, name], period, own]
+        if earlier:
+            yield from _against(earlier, each)
+        earlier.append(each)
     yield from _boards_against_their_sum(seen)
+
+
+def rivals(readings: Sequence[Reading], names: Names) -> Iterator[Problem]:
     yield from _rival_versions(readings, names)
     yield from _names_taken(readings, names)
 
@@ -91,11 +92,11 @@ def _rival_versions(readings: Sequence[Reading], names: Names) -> Iterator[Probl
     for (what, name, _), files in parts.items():
         for (one, these), (other, those) in combinations(files.items(), 2):
             if what == "holding":
-                rivals = bool(these & those) and these != those
+                differ = bool(these & those) and these != those
             else:
                 first, last = max(min(these), min(those)), min(max(these), max(those))
-                rivals = any(first <= day <= last for day in these ^ those)
-            if rivals:
+                differ = any(first <= day <= last for day in these ^ those)
+            if differ:
                 cause = f"It and {readings[one].file.name} give different versions of the {what} "
                 remedy = "Remove one, or import the correction on its own afterwards."
                 yield readings[other].at(None, None, f"{cause}of {name}.", remedy)

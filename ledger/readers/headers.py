@@ -1,84 +1,168 @@
-"""Telling which plain table a header belongs to."""
+"""Telling which plain table a header belongs to, and which column each of its cells names."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
+from functools import cache
 
 from attrs import frozen
 
+from ledger.readers import vocabulary
+from ledger.readers.options import Options
 from ledger.readers.plain import PLAIN_TABLES
 from ledger.readers.plain_table import PlainTable
-from ledger.readers.tables import Reading, Unreadable, column_name
+from ledger.readers.tables import Unreadable
+from ledger.readers.vocabulary import word
+
+_SUPPLIED_BY = {"date": "--date", "portfolio": "--portfolio", "source": "--source"}
+_MAPPING = "map it with --mapping"
 
 
 @frozen
-class _Match:
+class Match:
     table: PlainTable
-    known: list[str]
-    lacks: list[str]
-    unknown: list[str]
+    header: Sequence[str]
+    names: Sequence[str]  # for each cell of the header: its column, or ""
+    unknown: Sequence[str]
+    supplied: Mapping[str, str]  # by the options, for the columns that it lacks
+    lacks: Sequence[str]
 
     @classmethod
-    def of(cls, table: PlainTable, header: Sequence[str]) -> "_Match":
-        names = [column.name for column in table.columns]
+    def of(cls, table: PlainTable, header: Sequence[str], options: Options) -> "Match":
+        mapped = {word(given): column for given, column in options.columns.items()}
+        names = _names(table, header, mapped)
+        unknown = [
+            cell.strip()
+            for cell, name in zip(header, names, strict=True)
+            if word(cell) and not name and mapped.get(word(cell)) != ""
+        ]
+        found = table.provided_by(names)
+        supplied = {c: cell for c, cell in options.supplied.items() if c in table.suppliable}
         required = [column.name for column in table.columns if column.required]
-        known = [name for name in header if name in names]
-        lacks = [name for name in required if name not in header]
+        lacks = [name for name in required if name not in found and name not in supplied]
         # The key columns alone would fit almost any file, and would state nothing.
-        only_keys = len(required) < 3 and len(names) > len(required) == len(set(known))
-        if not lacks and only_keys and not table.keys_suffice:
-            lacks = ["one of " + ", ".join(names[len(required) :])]
-        return cls(table, known, lacks, [name for name in header if name and name not in names])
+        others = [column.name for column in table.columns if not column.required]
+        only_keys = len(required) < 3 and others and len(set(names) - {""}) <= len(required)
+        if not lacks and only_keys and found.isdisjoint(set(others) - {"isin"}):
+            lacks = [] if table.keys_suffice else ["one of " + ", ".join(others)]
+        return cls(table, header, names, unknown, supplied, lacks)
+
+    @property
+    def known(self) -> int:
+        return len(self.table.provided_by(self.names))
 
     @property
     def is_certain(self) -> bool:
         """Four required columns are not all there by chance, whatever else is."""
-        return not self.lacks and sum(column.required for column in self.table.columns) >= 4
+        # Nor is a quantity beside a security, though its date and portfolio are yet to be given.
+        lacks = set(self.lacks) - (self.table.suppliable if "quantity" in self.names else set())
+        return not lacks and sum(column.required for column in self.table.columns) >= 4
 
     @property
     def required_found(self) -> int:
-        return sum(column.required and column.name in self.known for column in self.table.columns)
+        found = self.table.provided_by(self.names)
+        return sum(column.required and column.name in found for column in self.table.columns)
 
-    def hint(self, name: str) -> str:
-        free = [column.name for column in self.table.columns if column.name not in self.known]
-        return next(iter(get_close_matches(name, free, n=1)), "")
+    def hint(self, cell: str) -> str:
+        free = {w: name for w, name in _words(self.table).items() if name not in self.names}
+        close = get_close_matches(word(cell), free, n=1, cutoff=0.75)
+        return free[close[0]] if close else ""
 
     def __str__(self) -> str:
-        misspelt = [f"is {name!r} meant as {self.hint(name)}?" for name in self.unknown]
-        hints = [text for text, name in zip(misspelt, self.unknown, strict=True) if self.hint(name)]
+        hints = [
+            f"{cell!r} is scaled: give its values in units"
+            if vocabulary.is_scaled(cell)
+            else f"is {cell!r} meant as {self.hint(cell)}?"
+            for cell in self.unknown[:20]
+            if self.hint(cell) or vocabulary.is_scaled(cell)
+        ]
         lacks = [f"lacks {', '.join(self.lacks)}"] if self.lacks else []
         others = [f"has no column {', '.join(self.unknown[:5])}"] if not lacks else []
         return f"{self.table.name} ({'; '.join([*lacks, *others, *hints])})"
 
 
-def plain_table(columns: Sequence[str], line: int, reading: Reading) -> PlainTable:
+class NoTable(Unreadable):
+    """The header comes near no table at all."""
+
+
+def known_words(cells: Sequence[str], options: Options) -> int:
+    """How many of a row's cells name a column of some table."""
+    known = _all_words() | {word(given) for given in options.columns}
+    return len({cell for cell in cells[:500] if not known.isdisjoint(vocabulary.words_of(cell))})
+
+
+def matched(header: Sequence[str], line: int, options: Options) -> Match:
     """The table that explains most of the header. A doubtful match is refused, never guessed."""
-    header = [column_name(name) for name in columns]
-    possible = [table for table in PLAIN_TABLES if not set(table.ruled_out_by) & set(header)]
-    matches = [_Match.of(table, header) for table in possible]
-    matches.sort(key=lambda match: (not match.is_certain, -len(match.known), len(match.lacks)))
-    best, second = matches[:2]
-    rivalled = len(second.known) == len(best.known) or "date" in best.unknown
-    if best.lacks or (best.unknown and rivalled and not best.is_certain):
-        near = [match for match in matches if match.known and len(match.known) == len(best.known)]
-        near.sort(key=lambda match: -match.required_found)
-        raise _unknown(header, [*map(str, near[:3])], line)
-    for name in best.unknown:
-        remedy = f"Rename it if it is {best.hint(name)}." if best.hint(name) else "It is ignored."
-        reading.warn(line, name, f"The {best.table.name} table has no such column.", remedy)
-    return best.table
-
-
-def _unknown(header: Sequence[str], near: Sequence[str], line: int) -> Unreadable:
-    for mark, called in ((";", "semicolons"), ("\t", "tabs"), ("|", "bars")):
-        if mark in "".join(header):
-            cause = f"The header is separated by {called}."
-            return Unreadable(cause, "Save the file with commas between the cells.", line)
-    if near:
-        cause = f"The header fits no format. It nearly matches {' or '.join(near)}."
-        return Unreadable(cause, "Correct the header.", line)
-    tables = ", ".join(table.name for table in PLAIN_TABLES)
-    remedy = (
-        "Give an answer of the Moscow Exchange or the Bank of Russia, or a CSV file that starts "
-        f"with the header of one of: {tables}."
+    words = {word(cell) for cell in header}
+    matches = [
+        Match.of(table, header, options)
+        for table in PLAIN_TABLES
+        if options.table == table.name or not (options.table or words & _ruling_out(table))
+    ]
+    matches.sort(key=lambda match: (not match.is_certain, -match.known, len(match.lacks)))
+    best = matches[0]
+    rivalled = not options.table and (
+        matches[1].known == best.known or (words & _dates() and "date" not in best.names)
     )
-    return Unreadable("The file fits no format, and comes near none.", remedy, line)
+    if best.lacks or (best.unknown and rivalled and not best.is_certain):
+        near = [m for m in matches if m.known == best.known and (m.known or options.table)]
+        near.sort(key=lambda match: -match.required_found)
+        raise _unknown([best] if best.is_certain else near[:3], line)
+    return best
+
+
+def _names(table: PlainTable, header: Sequence[str], mapped: Mapping[str, str]) -> list[str]:
+    """Where two cells name a column, the mapping counts first, and then the column's own name."""
+    words, ranked = _words(table), []
+    for cell in header:
+        if word(cell) in mapped:
+            name = mapped[word(cell)]
+            ranked.append((0, name if name in words.values() else ""))
+        else:
+            name = next((words[each] for each in vocabulary.words_of(cell) if each in words), "")
+            ranked.append((1 if word(name) == word(cell) else 2, name))
+    best = {name: rank for rank, name in sorted(ranked, reverse=True)}
+    return [name if rank == best[name] else "" for rank, name in ranked]
+
+
+@cache
+def _words(table: PlainTable) -> dict[str, str]:
+    names = [*table.stand_ins, *(column.name for column in table.columns)]
+    others = {word(o): name for name in names for o in vocabulary.other_names(table.name, name)}
+    return others | {word(name): name for name in names}
+
+
+@cache
+def _all_words() -> frozenset[str]:
+    return frozenset(each for table in PLAIN_TABLES for each in _words(table))
+
+
+@cache
+def _dates() -> frozenset[str]:
+    return frozenset({word("date"), word("дата")})
+
+
+@cache
+def _ruling_out(table: PlainTable) -> frozenset[str]:
+    return frozenset(
+        each
+        for other in PLAIN_TABLES
+        for each, name in _words(other).items()
+        if name in table.ruled_out_by
+    )
+
+
+def _unknown(near: Sequence[Match], line: int) -> Unreadable:
+    for match in near:
+        if match.lacks and match.table.suppliable.issuperset(match.lacks):
+            flags = " and ".join(_SUPPLIED_BY[name] for name in match.lacks)
+            cause = f"The header nearly matches {' or '.join(map(str, near))}."
+            return Unreadable(cause, f"Add what {match.table.name} lacks, or give {flags}.", line)
+    if near:
+        cause = f"The header fits no format. It nearly matches {' or '.join(map(str, near))}."
+        remedy = f"Correct the header, {_MAPPING}, or name the table with --table."
+        return (Unreadable if near[0].known > 1 else NoTable)(cause, remedy, line)
+    remedy = (
+        "Give an answer of the Moscow Exchange or the Bank of Russia, or a table with a header, "
+        f"such as isin,quantity. `fairledger template` lists the tables; or {_MAPPING}."
+    )
+    return NoTable("The file fits no format, and comes near none.", remedy, line)

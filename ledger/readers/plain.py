@@ -1,28 +1,32 @@
 """The plain tables: their columns, and the facts that their rows state."""
 
+import re
 from decimal import Decimal
 from functools import partial
 
 from calc.facts import kinds
 from calc.facts.instruments import COUPON_TYPES, ISSUER_TYPES, KINDS, MAIN_MARKETS, MOEX, ROUBLE
 from calc.facts.issuers import EVENTS
-from calc.facts.kinds import fold, looks_like_isin
+from calc.facts.kinds import looks_like_isin
 from calc.facts.rates import SPOT_MARKETS, SWAP_MARKETS
 from calc.facts.ratings import AGENCIES, WITHDRAWN
 from calc.facts.rows import Row
 from calc.facts.trading import QUOTE_SOURCES
 from calc.numbers import MODELS, normal
 from ledger.readers import cells
-from ledger.readers.cells import BadCell, amount, count, day, number, one_of, positive
+from ledger.readers.cells import BadCell, amount, count, day, keyword, number, one_of, positive
 from ledger.readers.plain_contracts import CONTRACT_TABLES
 from ledger.readers.plain_deals import DEAL_TABLES, category
 from ledger.readers.plain_loans import LOAN_TABLES
 from ledger.readers.plain_table import PlainTable, optional, required
 from ledger.readers.tables import Column
 
-_WITHDRAWALS = {fold(word) for word in (WITHDRAWN, "WD", "WR", "NR", "отозван")}
+_WITHDRAWALS = {keyword(word) for word in (WITHDRAWN, "WD", "WR", "NR", "отозван")}
 _OTHER_AGENCY_NAMES = {"SP": "S&P", "АКРА": "ACRA", "Эксперт РА": "Expert RA"}
-_OTHER_AGENCY_NAMES |= {"НКР": "NKR", "НРА": "NRA"}
+_OTHER_AGENCY_NAMES |= {"НКР": "NKR", "НРА": "NRA", "RAEX": "Expert RA", "Fitch Ratings": "Fitch"}
+_OTHER_AGENCY_NAMES |= dict.fromkeys(("Standard & Poor's", "S&P Global Ratings"), "S&P")
+_LEGAL_FORM = re.compile(r"^(АО|ООО)\b ?| ?\((АО|ООО)\)$", re.IGNORECASE)
+_COUPONS_IN_RUSSIAN = ("фиксированный", "плавающий", "индексируемый", "нулевой")
 
 
 def _score(cell: str) -> str:
@@ -58,8 +62,8 @@ def _check_range(row: Row) -> None:
 
 
 def _spell_rating(row: Row, column: str = "rating") -> None:
-    spellings = {fold(rating): rating for rating in AGENCIES[row["agency"]].notches}
-    given = fold(row["rating"])
+    spellings = {keyword(rating): rating for rating in AGENCIES[row["agency"]].notches}
+    given = keyword(row["rating"])
     if given not in spellings and given not in _WITHDRAWALS:
         cause = f"{cells.shown(row['rating'])} is not a rating of {row['agency']}."
         example = list(spellings.values())[3]
@@ -67,25 +71,30 @@ def _spell_rating(row: Row, column: str = "rating") -> None:
     row["rating"] = spellings.get(given, WITHDRAWN)
 
 
+def _agency(cell: str) -> str | None:
+    return _agencies(_LEGAL_FORM.sub("", cell))
+
+
 _name = cells.name
-_agency = one_of(AGENCIES, **_OTHER_AGENCY_NAMES)
+_agencies = one_of(AGENCIES, **_OTHER_AGENCY_NAMES)
+quote_source = one_of(QUOTE_SOURCES, НРД="NSD", НКЦ="NCC", оценщик="appraiser")
 
 PLAIN_TABLES = (
     PlainTable(
         "positions",
         kinds.POSITION,
         "portfolio",
-        required(date=day, portfolio=_name, instrument=_name, quantity=number)
-        + optional(acquired_on=day, cost_price=amount, category=category),
-        ruled_out_by=("deal", "side"),
+        required(date=day, portfolio=_name, instrument=cells.security, quantity=number)
+        + optional(acquired_on=day, cost_price=cells.price, category=category),
+        ruled_out_by=("deal", "side", "trades"),
     ),
     PlainTable(
         "instruments",
         kinds.TERMS,
         "instrument",
-        required(instrument=_name)
+        required(instrument=cells.security)
         + optional(
-            kind=one_of(KINDS),
+            kind=one_of(KINDS, облигация="bond", акция="share", расписка="receipt", пай="fund"),
             name=cells.text,
             isin=cells.isin,
             issuer=_name,
@@ -94,14 +103,16 @@ PLAIN_TABLES = (
             issue_size=positive,
             issue_date=day,
             maturity=day,
-            coupon_type=one_of(COUPON_TYPES),
-            placement_price=positive,
-            main_issue=cells.code,
-            ratio=positive,
+            coupon_type=one_of(
+                COUPON_TYPES, **dict(zip(_COUPONS_IN_RUSSIAN, COUPON_TYPES, strict=True))
+            ),
+            placement_price=cells.positive_price,
+            main_issue=cells.security_code,
+            ratio=cells.positive_money,
             main_market=one_of(MAIN_MARKETS),
             in_index=cells.yes_or_no,
-            first_index=cells.code,
-            second_index=cells.code,
+            first_index=cells.security_code,
+            second_index=cells.security_code,
             as_of=day,
         ),
         _keep_code,
@@ -116,16 +127,21 @@ PLAIN_TABLES = (
             type=one_of(ISSUER_TYPES),
             country=cells.country,
             industry=_name,
-            tax_number=cells.code,
+            tax_number=cells.tax_number,
         ),
     ),
     PlainTable(
         "cashflows",
         kinds.SCHEDULE,
         "instrument",
-        required(instrument=_name, date=day)
+        required(instrument=cells.security, date=day)
         + optional(
-            start=day, coupon=amount, rate=amount, principal=amount, offer_price=positive, as_of=day
+            start=day,
+            coupon=cells.money,
+            rate=cells.price,
+            principal=amount,
+            offer_price=cells.positive_price,
+            as_of=day,
         ),
         check_period,
     ),
@@ -133,56 +149,57 @@ PLAIN_TABLES = (
         "trading",
         kinds.TRADING,
         "instrument",
-        required(date=day, instrument=_name, trades=count)
+        required(date=day, instrument=cells.security, trades=count)
         + optional(
             venue=cells.unless(MOEX, cells.venue),
             board=cells.board,
             volume=amount,
             value=amount,
-            wap=amount,
-            close=amount,
-            market_price=amount,
-            low=amount,
-            high=amount,
-            bid=amount,
-            ask=amount,
-            accrued=amount,
-            settlement_price=number,
+            wap=cells.price,
+            close=cells.price,
+            market_price=cells.price,
+            low=cells.price,
+            high=cells.price,
+            bid=cells.price,
+            ask=cells.price,
+            accrued=cells.money,
+            settlement_price=cells.signed_money,
         ),
     ),
     PlainTable(
         "quotes",
         kinds.QUOTE,
         "instrument",
-        required(date=day, instrument=_name, source=one_of(QUOTE_SOURCES))
+        required(date=day, instrument=cells.security, source=quote_source)
         + optional(
-            price=amount,
-            bid=amount,
-            ask=amount,
-            score=_score,
+            price=cells.price,
+            bid=cells.price,
+            ask=cells.price,
+            score=cells.formed(cells.Form.PRICE, _score),
             contributors=count,
-            unit_value=number,
+            unit_value=cells.signed_money,
         ),
     ),
     PlainTable(
         "ratings",
         kinds.RATING,
         "subject",
-        required(date=day, subject=_name, agency=_agency, rating=_name),
+        required(date=day, subject=cells.subject, agency=_agency, rating=_name),
         _spell_rating,
     ),
     PlainTable(
         "fx",
         kinds.FX,
         "currency",
-        required(date=day, currency=cells.currency, rate=positive) + optional(nominal=positive),
+        required(date=day, currency=cells.currency, rate=cells.positive_money)
+        + optional(nominal=positive),
         per_unit,
     ),
     PlainTable(
         "rates",
         kinds.RATE,
         None,
-        required(date=day, series=cells.code, rate=number)
+        required(date=day, series=cells.security_code, rate=cells.rate)
         + optional(currency=cells.unless(ROUBLE, cells.currency), tenor_days=count),
     ),
     PlainTable(
@@ -190,8 +207,8 @@ PLAIN_TABLES = (
         kinds.INDEX,
         "index",
         (
-            *required(date=day, index=_name, close=positive),
-            Column("yield", number, field="index_yield"),
+            *required(date=day, index=cells.security, close=cells.positive_money),
+            Column("yield", cells.rate, field="index_yield"),
             Column("duration_days", amount),
             Column("currency", cells.unless(ROUBLE, cells.currency)),
         ),
@@ -202,7 +219,10 @@ PLAIN_TABLES = (
         "issuer",
         required(date=day, issuer=_name)
         + optional(
-            net_assets=number, shares=positive, preferred_dividend=amount, nav_per_unit=amount
+            net_assets=number,
+            shares=positive,
+            preferred_dividend=cells.money,
+            nav_per_unit=cells.money,
         ),
     ),
     PlainTable("calendar", kinds.CALENDAR, None, required(date=day, working=cells.yes_or_no)),
@@ -210,7 +230,8 @@ PLAIN_TABLES = (
         "events",
         kinds.EVENT,
         "subject",
-        required(date=day, subject=_name, event=one_of(EVENTS)) + optional(detail=cells.text),
+        required(date=day, subject=cells.subject, event=one_of(EVENTS))
+        + optional(detail=cells.text),
     ),
     PlainTable(
         "own_ratings",
@@ -230,10 +251,11 @@ PLAIN_TABLES = (
             date=day,
             currency=cells.currency,
             market=one_of((*SPOT_MARKETS, *SWAP_MARKETS)),
-            low=number,
-            high=number,
+            low=cells.signed_money,
+            high=cells.signed_money,
         )
         + optional(tenor_days=count),
         _check_range,
     ),
 )
+TABLES_BY_NAME = {table.name: table for table in PLAIN_TABLES}

@@ -18,7 +18,7 @@ from calc.facts.instruments import ROUBLE
 from calc.facts.rates import DOLLAR
 from calc.facts.rows import NO, YES, Row
 from ledger.readers import cells
-from ledger.readers.cells import BadCell, amount, count, day, name, number, one_of, positive
+from ledger.readers.cells import BadCell, amount, count, day, name, one_of, positive
 from ledger.readers.plain_table import PlainTable, optional, required
 
 _PAIR = re.compile(r"([A-Z]{3})/?([A-Z]{3})")
@@ -77,13 +77,13 @@ CONTRACT_TABLES = (
         "contracts",
         kinds.CONTRACT,
         "instrument",
-        required(instrument=name, type=one_of(CONTRACT_TYPES))
+        required(instrument=cells.security, type=one_of(CONTRACT_TYPES))
         + optional(
             name=cells.text,
-            underlying=name,
+            underlying=cells.security,
             underlying_kind=one_of(UNDERLYING_KINDS),
             currency=cells.currency,
-            strike=number,
+            strike=cells.rate,
             start=day,
             expiry=day,
             counterparty=name,
@@ -92,16 +92,16 @@ CONTRACT_TABLES = (
             venue=cells.venue,
             quoted_per=positive,
             unit=one_of(GRAMS),
-            storage=amount,
+            storage=cells.price,
             dividend_yield=cells.percent,
-            near_strike=positive,
+            near_strike=cells.positive_money,
             fixed_months=cells.months,
             floating_months=cells.months,
             fixing=one_of(FIXINGS),
-            spread=number,
+            spread=cells.rate,
             option_type=one_of(OPTION_TYPES),
             style=one_of(STYLES),
-            payout=positive,
+            payout=cells.positive_money,
         ),
         _check_contract,
     ),
@@ -109,20 +109,25 @@ CONTRACT_TABLES = (
         "baskets",
         kinds.BASKET,
         "basket",
-        required(basket=name, underlying=cells.code) + optional(weight=positive, strike=amount),
+        required(basket=cells.security, underlying=cells.security_code)
+        + optional(weight=cells.positive_money, strike=cells.money),
         keys_suffice=True,
     ),
     PlainTable(
         "volatilities",
         kinds.VOLATILITY,
         "underlying",
-        required(date=day, underlying=name, volatility=_volatility)
+        required(
+            date=day,
+            underlying=cells.security,
+            volatility=cells.formed(cells.Form.PERCENT, _volatility),
+        )
         + optional(
             kind=cells.unless(IMPLIED, one_of((IMPLIED, HISTORICAL))),
             currency=cells.currency,
             expiry=day,
             tenor_days=count,
-            strike=amount,
+            strike=cells.money,
         ),
         _check_volatility,
     ),
@@ -137,20 +142,23 @@ CONTRACT_TABLES = (
         "dollar_rates",
         kinds.DOLLAR_RATE,
         "pair",
-        required(date=day, pair=cells.code, rate=positive),
+        required(date=day, pair=cells.security_code, rate=cells.positive_money),
         _split_pair,
     ),
     PlainTable(
         "commodities",
         kinds.SPOT,
         "commodity",
-        required(date=day, commodity=name, price=number, currency=cells.currency),
+        required(
+            date=day, commodity=cells.security, price=cells.signed_money, currency=cells.currency
+        ),
     ),
     PlainTable(
         "dividends",
         kinds.DIVIDEND,
         "instrument",
-        required(date=day, instrument=name, dividend=amount) + optional(announced_on=day),
+        required(date=day, instrument=cells.security, dividend=cells.money)
+        + optional(announced_on=day),
         _check_dividend,
     ),
 )

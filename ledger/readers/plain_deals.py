@@ -5,13 +5,13 @@ import re
 
 from calc.facts import kinds
 from calc.facts.deals import ACCOUNTS, BUY, INTENTS, REDEEM, SELL, SIDES, TRANSFER
-from calc.facts.positions import AMORTISED_COST, CATEGORIES
+from calc.facts.positions import AMORTISED_COST, CATEGORIES, FVOCI, FVTPL
 from calc.facts.rows import Row
 from ledger.readers import cells
 from ledger.readers.cells import BadCell, amount, day, name, number, one_of
 from ledger.readers.plain_table import PlainTable, optional, required
 
-category = one_of(CATEGORIES, AC=AMORTISED_COST, amortisedcost=AMORTISED_COST)
+category = one_of(CATEGORIES, AC=AMORTISED_COST, ССПУ=FVTPL, ССЧПУ=FVTPL, ССПСД=FVOCI, ССЧПСД=FVOCI)
 _TIME = re.compile(r"([0-9]{1,2}):([0-9]{2})(?::([0-9]{2}))?")
 
 
@@ -52,14 +52,14 @@ DEAL_TABLES = (
             deal=name,
             date=day,
             portfolio=name,
-            instrument=name,
+            instrument=cells.security,
             side=one_of(SIDES, покупка=BUY, продажа=SELL, погашение=REDEEM, перевод=TRANSFER),
-            quantity=_quantity,
+            quantity=cells.formed(cells.Form.SIZE, _quantity),
         )
         + optional(
             time=_time,
-            price=amount,
-            accrued=amount,
+            price=cells.price,
+            accrued=cells.money,
             fees=amount,
             category=category,
             to_category=category,
@@ -84,6 +84,7 @@ DEAL_TABLES = (
         "classifications",
         kinds.CLASSIFICATION,
         "instrument",
-        required(date=day, instrument=name) + optional(intent=one_of(INTENTS), quality=_quality),
+        required(date=day, instrument=cells.security)
+        + optional(intent=one_of(INTENTS), quality=cells.formed(cells.Form.COUNT, _quality)),
     ),
 )

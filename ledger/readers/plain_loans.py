@@ -22,18 +22,18 @@ LOAN_TABLES = (
         "loans",
         kinds.LOAN,
         "instrument",
-        required(instrument=name, borrower=name)
+        required(instrument=cells.security, borrower=name)
         + optional(
             name=cells.text,
             currency=cells.currency,
             principal=positive,
-            rate=amount,
+            rate=cells.price,
             start=day,
             maturity=day,
             period_months=cells.months,
             repayment=one_of(REPAYMENTS),
-            benchmark=cells.code,
-            spread=number,
+            benchmark=cells.security_code,
+            spread=cells.rate,
         ),
         _check_loan,
     ),
@@ -41,7 +41,13 @@ LOAN_TABLES = (
         "assessments",
         kinds.ASSESSMENT,
         "instrument",
-        required(date=day, instrument=name)
-        + optional(market_rate=number, stage=_stage, expected_loss=amount, pd=percent, lgd=percent),
+        required(date=day, instrument=cells.security)
+        + optional(
+            market_rate=cells.rate,
+            stage=cells.formed(cells.Form.COUNT, _stage),
+            expected_loss=amount,
+            pd=percent,
+            lgd=percent,
+        ),
     ),
 )

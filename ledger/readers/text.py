@@ -1,51 +1,50 @@
-"""Decoding a file, and splitting it as CSV, JSON or XML."""
+"""Splitting text as CSV, JSON or XML."""
 
 import csv
 import io
 import json
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator
 from typing import Any
 from xml.etree.ElementTree import Element, ParseError
 
 from defusedxml import DefusedXmlException
-from defusedxml.ElementTree import fromstring
+from defusedxml.ElementTree import DefusedXMLParser, iterparse
 
+from ledger.readers import limits
 from ledger.readers.tables import Unreadable
 
-_SAVE_AS_CSV = "Save it as CSV in UTF-8, with commas between the cells."
 _DOWNLOAD_AGAIN = "It may be cut off. Download it again."
-_NOT_TEXT = {
-    b"PK\x03\x04": "a workbook or a zip archive",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook",
-    b"\x1f\x8b": "a gzip archive",
-    b"%PDF": "a PDF document",
-    b"\xff\xfe": "in UTF-16",
-    b"\xfe\xff": "in UTF-16",
-}
+_WEB_PAGE = re.compile(r"<(!doctype html|html|head|body|table|meta|h1|div)\b", re.IGNORECASE)
+_NESTED = f"nested too deeply: the limit is {limits.NESTING} levels."
+_IN_PAGES = "Download it in pages."
 
 
-def decode(content: bytes) -> str:
-    for start, what in _NOT_TEXT.items():
-        if content.startswith(start):
-            raise Unreadable(f"The file is {what}.", _SAVE_AS_CSV)
-    if b"\x00" in content:
-        raise Unreadable("The file is not text in UTF-8: it holds zero bytes.", _SAVE_AS_CSV)
-    try:
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError as error:
-        row = content.count(b"\n", 0, error.start) + 1
-        raise Unreadable("The text is not in UTF-8.", _SAVE_AS_CSV, row) from None
+def whole_text(content: bytes, encoding: str) -> str:
+    _check_size(len(content))
+    return content.decode(encoding)
+
+
+def _check_size(size: int) -> None:
+    if size > limits.DOCUMENT_BYTES:
+        limit = limits.megabytes(limits.DOCUMENT_BYTES)
+        raise Unreadable(f"The answer is larger than the limit, {limit}.", _IN_PAGES)
 
 
 def csv_rows(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
     """Each record with the line that it starts on."""
-    stream = io.StringIO(text, newline="")
-    reader = csv.reader(stream, delimiter=delimiter, strict=True, skipinitialspace=True)
-    line = 1
+    return csv_records(io.StringIO(text, newline=""), delimiter, 1)
+
+
+def csv_records(
+    lines: Iterable[str], delimiter: str, first: int, *, strict: bool = True
+) -> Iterator[tuple[int, list[str]]]:
+    reader = csv.reader(lines, delimiter=delimiter, strict=strict, skipinitialspace=True)
+    line = first
     try:
         for cells in reader:
             yield line, cells
-            line = reader.line_num + 1
+            line = reader.line_num + first
     except csv.Error as error:
         remedy = "Look for a quotation mark that is not closed or not doubled."
         raise Unreadable(f"The row is not valid CSV: {error}.", remedy, line) from None
@@ -57,26 +56,58 @@ def is_blank(cells: list[str]) -> bool:
 
 def parse_json(text: str) -> Any:
     """Numbers stay text, so that none passes through a float."""
+    if text.count("[") + text.count("{") > limits.DOCUMENT_PARTS:
+        cause = f"The JSON has more lists and objects than the limit, {limits.DOCUMENT_PARTS:,}."
+        raise Unreadable(cause, _IN_PAGES)
     try:
-        return json.loads(text, parse_float=str, parse_int=str, parse_constant=str)
+        document = json.loads(text, parse_float=str, parse_int=str, parse_constant=str)
     except json.JSONDecodeError as error:
         cause = f"The JSON is broken at character {error.colno}: {error.msg.lower()}."
         raise Unreadable(cause, _DOWNLOAD_AGAIN, error.lineno) from None
     except RecursionError:
-        raise Unreadable("The JSON is nested too deeply.", "Check the file.") from None
+        raise Unreadable(f"The JSON is {_NESTED}", "Check the file.") from None
+    level = [document] if isinstance(document, list | dict) else []
+    for _ in range(limits.NESTING):
+        inside = (each.values() if type(each) is dict else each for each in level)
+        level = [part for parts in inside for part in parts if type(part) in (list, dict)]
+    if level:
+        raise Unreadable(f"The JSON is {_NESTED}", "Check the file.")
+    return document
 
 
-def parse_xml(content: bytes) -> Element:
-    """In the encoding that the file declares."""
+def parse_xml(content: bytes | str) -> Element:
+    """Bytes are read in the encoding that they declare."""
+    _check_size(len(content))
+    start = content[:1024] if isinstance(content, str) else content[:1024].decode("latin-1")
+    if _WEB_PAGE.search(start):
+        remedy = "Download the data again: this may be an error page. Save a table as XLSX or CSV."
+        raise Unreadable("The file is a web page.", remedy)
+    if "urn:schemas-microsoft-com:office:spreadsheet" in start:
+        raise Unreadable("The file is an XML spreadsheet of Excel 2003.", "Save it as XLSX.")
+    if isinstance(content, str):
+        return _tree(content.lstrip().encode(), "utf-8")
+    return _tree(content.removeprefix(b"\xef\xbb\xbf").lstrip(), None)
+
+
+def _tree(content: bytes, encoding: str | None) -> Element:
+    parser = DefusedXMLParser(encoding=encoding, forbid_dtd=True)
+    depth, root = 0, Element("")
     try:
-        root: Element = fromstring(content.lstrip(), forbid_dtd=True)
+        events = iterparse(io.BytesIO(content), ("start", "end"), parser)
+        for count, (event, element) in enumerate(events):
+            depth += 1 if event == "start" else -1
+            root = element
+            if depth > limits.NESTING:
+                raise Unreadable(f"The XML is {_NESTED}", "Check the file.")
+            if count > 2 * limits.DOCUMENT_PARTS:
+                cause = f"The XML has more elements than the limit, {limits.DOCUMENT_PARTS:,}."
+                raise Unreadable(cause, _IN_PAGES)
     except DefusedXmlException:
-        cause = "The file declares a document type or entities, as a web page does."
+        cause = "The file declares a document type or entities, which are not read."
         raise Unreadable(cause, "Download the data again: this may be an error page.") from None
     except ParseError as error:
-        raise Unreadable(
-            f"The XML is broken: {error}.", _DOWNLOAD_AGAIN, error.position[0]
-        ) from None
+        cause = f"The XML is broken: {error}."
+        raise Unreadable(cause, _DOWNLOAD_AGAIN, error.position[0]) from None
     except (LookupError, ValueError):
         raise Unreadable("The XML declares an unknown encoding.", _DOWNLOAD_AGAIN) from None
     return root

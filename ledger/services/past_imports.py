@@ -7,6 +7,7 @@ from attrs import frozen
 from ledger.errors import LedgerError
 from ledger.readers import recognition
 from ledger.readers.files import SourceFile
+from ledger.readers.options import Options
 from ledger.readers.tables import locate
 from ledger.services.context import Context
 from ledger.services.importing import ImportedFile
@@ -71,14 +72,26 @@ def source_rows(
     context: Context, digest: str, section: str | None, rows: Sequence[int]
 ) -> list[SourceRow]:
     """The cells of some rows of an imported file, numbered as a working paper cites them."""
-    reading = recognition.read(SourceFile("", source_file(context, digest)), keep_tables=True)
-    wanted, found = {(section, row) for row in rows}, {}
-    for table in reading.tables or ():
-        for number, cells in table.rows:
-            if (place := locate(reading.sections, number)) in wanted:
-                texts = [None if cell is None else str(cell) for cell in cells]
-                found[place[1]] = SourceRow(place[1], table.columns, texts)
+    file = SourceFile("", source_file(context, digest))
+    wanted = {(section, row) for row in rows}
+    found: dict[int, SourceRow] = {}
+    for options in _ways_read(context, digest):
+        reading = recognition.read(file, options, keep_tables=True)
+        for table in reading.tables or ():
+            for number, cells in table.rows:
+                if (place := locate(reading.sections, number)) in wanted:
+                    texts = [None if cell is None else str(cell) for cell in cells]
+                    found[place[1]] = SourceRow(place[1], table.columns, texts)
     if lost := [row for row in rows if row not in found]:
         where = f" in {section}" if section else ""
         raise LedgerError("NOT_FOUND", f"No row {lost[0]}{where} was read from that file.")
     return [found[row] for row in sorted(found)]
+
+
+def _ways_read(context: Context, digest: str) -> list[Options]:
+    """The options of the imports that the file was in."""
+    with context.database.reading() as connection:
+        entries = log.read(connection, facts.imports(connection)).values()
+    files = (file for entry in entries for file in entry.payload["files"])
+    ways = {str(file["options"]): file["options"] for file in files if file["digest"] == digest}
+    return [Options(**given) for given in ways.values()] or [Options()]

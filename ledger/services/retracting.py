@@ -12,6 +12,7 @@ from calc.knowledge.answers import Knowledge
 from ledger.errors import LedgerError
 from ledger.readers import recognition
 from ledger.readers.files import SourceFile
+from ledger.readers.options import Options
 from ledger.readers.tables import Reading
 from ledger.services import lots, queries
 from ledger.services.context import Context, sequence_number, stated_reason
@@ -53,7 +54,10 @@ def retract(context: Context, import_id: str | int, reason: str) -> Retraction:
         if imports[seq]:
             raise LedgerError("ALREADY_RETRACTED", f"Import {seq} is already retracted.")
         repeats = _repeats(connection, seq, imports)
-        stated = {later: filed(readings, later) for later, readings in repeats.items()}
+        stated = {
+            later: filed(((i, fact) for i, each in readings.items() for fact in each.facts), later)
+            for later, readings in repeats.items()
+        }
         filings = [
             {
                 "import": later,
@@ -89,11 +93,12 @@ def _repeats(
     seen, found = set(), defaultdict[int, dict[int, Reading]](dict)
     for seq in later:
         for index, file in enumerate(entries[seq].payload["files"]):
-            digest = file["digest"]
-            if file["repeat"] and digest not in seen and (seq, index) not in filed_since:
+            digest, options = file["digest"], Options(**file["options"])
+            way = digest, repr(options)
+            if file["repeat"] and way not in seen and (seq, index) not in filed_since:
                 content = SOURCE_FILES.get(connection, [digest]).get(digest)
                 if content is None:
                     raise damaged(f"the file {file['name']}")
-                found[seq][index] = recognition.read(SourceFile(file["name"], content))
-            seen.add(digest)
+                found[seq][index] = recognition.read(SourceFile(file["name"], content), options)
+            seen.add(way)
     return found

@@ -100,7 +100,7 @@ def test_one_name_cannot_serve_two_things(ledger, write, other):
     ledger.import_files(write("instrument,type,strike\nX,forward,1"))
     with pytest.raises(LedgerError) as refusal:
         ledger.import_files(write(other))
-    assert "x names both" in refusal.value.problems[0].cause
+    assert "X names both" in refusal.value.problems[0].cause
 
 
 def test_a_basket_needs_no_weights():

@@ -187,7 +187,7 @@ def test_a_position_under_two_names_is_pointed_out(ledger, write):
     assert refused(ledger, write(f"{POSITIONS}2024-02-15,P,S,1\n2024-02-15,P,s,1"))
     terms = write("instrument,isin\nS,RU0000000009")
     both = write(f"{POSITIONS}2024-02-15,P,S,1\n2024-02-15,P,RU0000000009,1")
-    assert "same security as S" in ledger.import_files(terms, both).warnings[0].cause
+    assert "same security as S" in ledger.import_files(terms, both).warnings[-1].cause
     respelled = ledger.import_files(write(f"{POSITIONS}2024-02-15,p,S,1"))
     assert "two portfolios" in respelled.warnings[0].cause
 
