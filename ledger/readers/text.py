@@ -15,7 +15,9 @@ from ledger.readers import limits
 from ledger.readers.tables import Unreadable
 
 _DOWNLOAD_AGAIN = "It may be cut off. Download it again."
-_WEB_PAGE = re.compile(r"<(!doctype html|html|head|body|table|meta|h1|div)\b", re.IGNORECASE)
+_WEB_PAGE = re.compile(
+    r"[^<]*(<\?xml[^>]*>\s*)?<(!doctype html|html|head|body|table|meta|h1|div)\b", re.IGNORECASE
+)
 _NESTED = f"nested too deeply: the limit is {limits.NESTING} levels."
 _IN_PAGES = "Download it in pages."
 
@@ -79,7 +81,7 @@ def parse_xml(content: bytes | str) -> Element:
     """Bytes are read in the encoding that they declare."""
     _check_size(len(content))
     start = content[:1024] if isinstance(content, str) else content[:1024].decode("latin-1")
-    if _WEB_PAGE.search(start):
+    if _WEB_PAGE.match(start):
         remedy = "Download the data again: this may be an error page. Save a table as XLSX or CSV."
         raise Unreadable("The file is a web page.", remedy)
     if "urn:schemas-microsoft-com:office:spreadsheet" in start:

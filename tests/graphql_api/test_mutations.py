@@ -1,4 +1,5 @@
 import base64
+import json
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -89,6 +90,20 @@ def test_a_failed_job_gives_the_file_row_and_column(admin, head):
     problems = [{"file": "день.csv", "row": 2, "column": "wap"}]
     assert done == {"status": "failed", "error": {"code": "BAD_INPUT", "problems": problems}}
     assert head() == before
+
+
+def test_an_import_takes_options_and_may_be_only_tried(admin, head):
+    before, file = head(), upload("Что;Кол-во\nTWIN;1,250")
+    mapping = json.dumps('[columns]\n"Что" = "instrument"')
+    options = f'{{date: "2024-02-15", portfolio: "N", decimal: POINT, mapping: {mapping}}}'
+    selection = "result { imported { id dryRun changes { kind new } files { notes } } }"
+    tried = admin.run(f"importFiles(files: [{file}], options: {options}, dryRun: true)", selection)
+    report = tried["result"]["imported"]
+    assert (report["id"], report["dryRun"], head()) == (None, True, before)
+    assert [each["kind"] for each in report["changes"]] == ["position"]
+    assert "'Кол-во' has a decimal point." in report["files"][0]["notes"]
+    made = admin.run(f"importFiles(files: [{file}], options: {options})", selection)
+    assert made["result"]["imported"]["id"] == str(before + 1)
 
 
 def test_an_exported_bundle_verifies(admin, tmp_path):
