@@ -184,7 +184,9 @@ def subject(cell: str) -> str:
 @lru_cache(maxsize=16_384)
 def security(cell: str) -> str:
     """A code or an ISIN, in Latin capitals. A name in words or in Russian stays as it is."""
-    spelled = subject(cell)
+    spelled = subject(cell.removeprefix('="').removesuffix('"') if cell[:2] == '="' else cell)
+    if looks_like_isin(joined := spelled.replace(" ", "")) and joined[:2] == spelled[:3].strip():
+        spelled = joined
     if spelled.isalpha() and spelled.isupper() and len(spelled) in (4, 5):  # МОЕХ
         spelled = latin(spelled)
     return spelled.upper() if spelled.isascii() and " " not in spelled else spelled

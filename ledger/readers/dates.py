@@ -96,7 +96,9 @@ class Orders:
         if match is None or match[2] == ".":
             return
         first, second = int(match[1]), int(match[3])
-        if first > 12 >= second or second > 12 >= first:
+        if match[2] == "-" and len(match[4]) == 2:  # the year may come first, too
+            self.either = self.either or (row, cell)
+        elif first > 12 >= second or second > 12 >= first:
             self.only.setdefault(DAY_FIRST if first > 12 else MONTH_FIRST, (row, cell))
         elif first != second and max(first, second) <= 12:
             self.either = self.either or (row, cell)

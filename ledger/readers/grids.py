@@ -33,7 +33,8 @@ def delimited(content: bytes, encoding: str) -> list[Grid]:
 
     def grid(delimiter: str) -> Grid:
         def lines(after: int, *, strict: bool = True) -> Iterator[Line]:
-            stream = islice(_text_lines(content, encoding), after, None)
+            stream: Iterator[str] = islice(_text_lines(content, encoding), after, None)
+            stream = stream if delimiter == "," else map(_quoting(delimiter), stream)
             for line, cells in csv_records(stream, delimiter, after + 1, strict=strict):
                 if cells and (cells[0].strip() or "".join(cells).strip()):
                     yield line, cells
@@ -58,4 +59,19 @@ def _text_lines(content: bytes, encoding: str) -> Iterator[str]:
     while line := stream.readline(limits.LINE_CHARACTERS + 1):
         if len(line) > limits.LINE_CHARACTERS:
             raise csv.Error(f"it is longer than the limit, {limits.LINE_CHARACTERS:,} characters")
-        yield line
+        yield line.rstrip("\x1a")  # how DOS ends a file
+
+
+def _quoting(delimiter: str) -> Callable[[str], str]:
+    """Accounting programs leave a name such as "Сбербанк" ПАО unquoted, which is no valid CSV."""
+    mark = re.escape(delimiter)
+    bare = re.compile(
+        rf'(?<![^{mark}])"[^"{mark}]+" +[^"{mark}\s][^"{mark}\r\n]*(?=[{mark}\r\n]|$)'
+    )
+
+    def quoted(line: str) -> str:
+        return (
+            bare.sub(lambda m: '"' + m[0].replace('"', '""') + '"', line) if '"' in line else line
+        )
+
+    return quoted

@@ -48,7 +48,7 @@ class Match:
 
     @property
     def known(self) -> int:
-        return len(self.table.provided_by(self.names))
+        return min(len(self.table.provided_by(self.names)), len(set(self.names) - {""}))
 
     @property
     def is_certain(self) -> bool:
@@ -63,6 +63,8 @@ class Match:
         return sum(column.required and column.name in found for column in self.table.columns)
 
     def hint(self, cell: str) -> str:
+        if not _all_words().isdisjoint(vocabulary.words_of(cell)):
+            return ""  # it is spelt rightly, and is of another table or in another unit
         free = {w: name for w, name in _words(self.table).items() if name not in self.names}
         close = get_close_matches(word(cell), free, n=1, cutoff=0.75)
         return free[close[0]] if close else ""
@@ -105,7 +107,7 @@ def matched(header: Sequence[str], line: int, options: Options) -> Match:
     )
     if best.lacks or (best.unknown and rivalled and not best.is_certain):
         near = [m for m in matches if m.known == best.known and (m.known or options.table)]
-        near.sort(key=lambda match: -match.required_found)
+        near.sort(key=lambda match: (match.table.name != "positions", -match.required_found))
         raise _unknown([best] if best.is_certain else near[:3], line)
     return best
 
@@ -119,7 +121,11 @@ def _names(table: PlainTable, header: Sequence[str], mapped: Mapping[str, str]) 
             ranked.append((0, name if name in words.values() else ""))
         else:
             name = next((words[each] for each in vocabulary.words_of(cell) if each in words), "")
-            ranked.append((1 if word(name) == word(cell) else 2, name))
+            column = next((each for each in table.columns if each.name == name), None)
+            if column and word(cell) not in words:
+                name *= vocabulary.suits(vocabulary.unit_of(cell), column)
+            own = word(name) == word(cell) or vocabulary.is_surest(cell)
+            ranked.append((1 if own else 2, name))
     best = {name: rank for rank, name in sorted(ranked, reverse=True)}
     return [name if rank == best[name] else "" for rank, name in ranked]
 

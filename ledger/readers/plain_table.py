@@ -70,7 +70,7 @@ class PlainTable:
         for place, row in reading.rows(table, columns):
             row |= constants
             try:
-                also = self._name(row, naming, own) if len(naming) > 1 else None
+                also = self._name(row, naming, own, table) if len(naming) > 1 else None
                 self.finish(row)
             except BadCell as bad:
                 reading.refuse(place, table.label(bad.column), bad.cause, bad.remedy)
@@ -98,11 +98,14 @@ class PlainTable:
         codes = [name for name in present if name in ("isin", "ticker")]
         return [*codes, self.named_by, *(name for name in present if name not in codes)]
 
-    def _name(self, row: Row, naming: Sequence[str], own: Mapping[str, Column]) -> str | None:
+    def _name(
+        self, row: Row, naming: Sequence[str], own: Mapping[str, Column], table: Table
+    ) -> str | None:
         """Name the row's subject. An issuer given by name and tax number is known by either."""
         given = {n: row[n] if n in own else row.pop(n) for n in naming if n in row}
         if not given:
-            raise BadCell("The cell is empty.", "Fill it in, or remove the row.", naming[0])
+            shown = next(name for name in naming if name in (table.names or ()))
+            raise BadCell("The cell is empty.", "Fill it in, or remove the row.", shown)
         first = next(iter(given))
         row[self.named_by or ""] = given[first]
         return given.get("tax_number") if first == "issuer" and "tax_number" not in own else None

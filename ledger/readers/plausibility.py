@@ -127,7 +127,7 @@ def _impossible(kind: Kind, row: Row) -> tuple[str, str] | None:
                 return lower, f"The {lower}, {row[lower]}, is above the {upper}, {row[upper]}."
     if row.get("trades") == "0" and row.get("volume", "0") != "0":
         return "volume", f"There is a volume of {row['volume']} and no trade."
-    for price in ("wap", "price"):
+    for price in ("wap", "close", "price", "ask") if "settlement_price" not in row else ():
         if row.get(price) == "0" and row.get("trades") != "0":
             return price, "The price is zero."
     return None

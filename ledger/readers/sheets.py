@@ -1,7 +1,8 @@
 """Finding the table in a sheet or a CSV file, and reading it."""
 
+import re
 from collections.abc import Iterator, Sequence
-from itertools import zip_longest
+from itertools import chain, repeat, zip_longest
 
 from ledger.readers import answers, bloomberg, headers, vocabulary
 from ledger.readers.cells import Form, form_of, shown
@@ -9,6 +10,8 @@ from ledger.readers.grids import DELIMITERS, Grid
 from ledger.readers.layout import Body
 from ledger.readers.spelling import IN_ROUBLES, Line
 from ledger.readers.tables import Reading, Table, Unreadable
+
+_DATE = re.compile(r"\d\d\.\d\d\.\d{4}|\d{4}-\d\d-\d\d")
 
 
 def read(grids: Sequence[Grid], reading: Reading) -> str:
@@ -42,9 +45,10 @@ def _candidates(grids: Sequence[Grid], reading: Reading) -> Iterator[tuple[int, 
         for grid in (grid for grid in grids if place < len(grid.top)):
             line, cells = grid.top[place]
             forms = [cells]
-            if place and grid.top[place - 1][0] == line - 1:
+            above_line, upper = grid.top[place - 1]
+            if place and above_line == line - 1 and not _DATE.search(" ".join(upper)):
                 # In a header of two rows, a cell merged over both is in the upper one.
-                pairs = zip_longest(cells, grid.top[place - 1][1], fillvalue="")
+                pairs = zip_longest(cells, upper, fillvalue="")
                 forms.append([cell if cell.strip() else above for cell, above in pairs])
             for header in forms:
                 known = headers.known_words(header, reading.options)
@@ -64,10 +68,17 @@ def _read_plain(grid: Grid, line: int, match: headers.Match, reading: Reading) -
     ]
     body = _body(grid, (line, match.header), keys, reading)
     table = Table(match.header, body, grid.dialect, match.names, reading.options.columns)
-    for cell, name in zip(match.header, match.names, strict=True):
+    columns = {column.name: column for column in plain.columns}
+    for cell, name, below in zip(
+        match.header, match.names, chain(body.units, repeat("")), strict=False
+    ):
         if name and vocabulary.word(cell) != vocabulary.word(name):
             reading.note(f"{shown(cell.strip())} is the column {name}.")
-        if forms.get(name) is Form.PERCENT and vocabulary.in_roubles(cell):
+        if name in columns and not vocabulary.suits(below, columns[name]):
+            cause = f"Its unit is given as {shown(below)}, which the column {name} is not in."
+            reading.refuse(at, cell.strip(), cause, "Correct the header, or the unit.")
+        roubles = vocabulary.in_roubles(vocabulary.unit_of(cell) + below)
+        if forms.get(name) is Form.PERCENT and roubles:
             reading.warn(at, cell.strip(), *IN_ROUBLES)
     for cell in match.unknown:
         remedy = f"Rename it if it is {hint}." if (hint := match.hint(cell)) else "It is ignored."
@@ -81,6 +92,11 @@ def _read_plain(grid: Grid, line: int, match: headers.Match, reading: Reading) -
         else:
             cause = f"The table has its own {name}, so --{name} is not used for it."
             reading.warn(at, table.label(name), cause, "Remove the column if the option is meant.")
+    titles = " ".join(cell for number, cells in grid.top if number < line for cell in cells)
+    days = {"-".join(reversed(each.split("."))) for each in _DATE.findall(titles)}
+    if "date" in supplied and days and supplied["date"] not in days:
+        cause = f"The title speaks of {min(days)}, and --date is {supplied['date']}."
+        reading.warn(at, None, cause, "The option counts. Check it.")
     before = len(reading.facts)
     plain.read(table, supplied, reading)
     if "quantity" in match.names and not reading.problems:

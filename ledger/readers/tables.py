@@ -198,7 +198,7 @@ class Reading:
                 found.append((places[0], column))
             elif places:
                 headed = " and ".join(shown(table.columns[index]) for index in places[:3])
-                remedy = "Keep one of them, or choose one in a mapping file."
+                remedy = "Keep one of them. Where the headers differ, a mapping file can choose."
                 self.refuse(None, column.name, f"The column appears twice: {headed}.", remedy)
             elif column.required and table.rows:
                 self.refuse(None, column.name, "The column is missing.", "Add it.")

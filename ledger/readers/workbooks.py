@@ -5,10 +5,12 @@ import io
 import re
 import warnings
 import zipfile
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from attrs import define, field
 from defusedxml import DefusedXmlException
 
 from ledger.readers import archives, limits
@@ -23,6 +25,8 @@ _EPOCH_1904 = dt.date(1904, 1, 1)
 _LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')
 _UNCALCULATED = "#NOT CALCULATED!"
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >]")
+_MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,8}):[A-Z]+(?!\2")(\d{1,8})"')
+Merged = tuple[int, int, int]  # its first row and its last, from 1; its first column, from 0
 _SAVE_AS_XLSX = "Open it in a spreadsheet, and save it as XLSX with no password."
 
 
@@ -52,19 +56,17 @@ class _Counter:
 
     def __init__(self) -> None:
         self._cells = 0
+        self._passed = 0  # with the empty ones that end a row, which only take time
 
     def sheet(self, name: str, rows: Iterable[list[str]], epoch: dt.date, *, hidden: bool) -> Sheet:
         lines: list[Line] = []
         for number, cells in enumerate(rows, 1):
-            self._cells += len(cells)
-            if self._cells > limits.WORKBOOK_CELLS or number > limits.ROWS:
-                cause = (
-                    f"The workbook has more than the limit of {limits.WORKBOOK_CELLS:,} cells, or "
-                    f"of {limits.ROWS:,} rows."
-                )
-                raise Unreadable(cause, "Split it, or save the sheet as CSV.")
+            self._passed += len(cells)
             while cells and not cells[-1].strip():
                 cells.pop()
+            self._cells += len(cells)
+            if max(self._cells, self._passed // 5) > limits.WORKBOOK_CELLS or number > limits.ROWS:
+                raise _too_many_cells()
             lines += [(number, cells)] if cells else []
         name = "".join(each if each.isprintable() else "?" for each in name)
         grid = Grid(
@@ -91,26 +93,71 @@ def _xlsx(content: bytes) -> Iterator[Sheet]:
             limit = limits.megabytes(limits.DOCUMENT_BYTES)
             cause = f"The workbook's texts or styles unpack to more than the limit, {limit}."
             raise Unreadable(cause, "Split it, or save the sheet as CSV.")
+    scans = _scanned(archive)
     values, formulas = (
         load_workbook(io.BytesIO(content), read_only=True, data_only=only, keep_links=False)
         for only in (True, False)
     )
     epoch = _EPOCH_1904 if values.epoch.year == 1904 else EXCEL_EPOCH
-    calculated, counter = not _has_formulas(archive), _Counter()
+    counter = _Counter()
     for sheet in values.worksheets:
-        rows = _xlsx_rows(sheet, None if calculated else formulas[sheet.title])
+        scan = scans[getattr(sheet, "_worksheet_path")]  # noqa: B009
+        rows = _xlsx_rows(sheet, formulas[sheet.title] if scan.formulas else None)
+        rows = _filled_down(rows, scan.merged)
         yield counter.sheet(sheet.title, rows, epoch, hidden=sheet.sheet_state != "visible")
 
 
-def _has_formulas(archive: zipfile.ZipFile) -> bool:
+@define
+class _Scan:
+    formulas: bool = False
+    merged: set[Merged] = field(factory=set)
+
+
+def _scanned(archive: zipfile.ZipFile) -> dict[str, _Scan]:
+    """A quick look at the sheets' bytes, which refuses what would take long to parse."""
+    from openpyxl.utils import column_index_from_string
+
+    scans: dict[str, _Scan] = defaultdict(_Scan)
+    cells = 0
     for name in (name for name in archive.namelist() if "sheets/" in name):
         with archive.open(name) as stream:
-            end = b""
+            end, in_row = b"", 0
             while piece := stream.read(limits.MEGABYTE):
-                if _FORMULA.search(end + piece):
-                    return True
-                end = piece[-16:]
-    return False
+                scans[name].formulas |= bool(_FORMULA.search(end + piece))
+                scans[name].merged |= {
+                    (int(first), int(last), column_index_from_string(column.decode()) - 1)
+                    for column, first, last in _MERGED.findall(end + piece)
+                }
+                cells += piece.count(b"<c ") + piece.count(b"<c/") + piece.count(b"<c>")
+                in_row = (0 if b"row>" in piece else in_row) + piece.count(b"<")
+                if cells > limits.WORKBOOK_CELLS or in_row > limits.DOCUMENT_PARTS:
+                    raise _too_many_cells()
+                end = piece[-64:]
+    return scans
+
+
+def _filled_down(rows: Iterable[list[str]], merged: Iterable[Merged]) -> Iterator[list[str]]:
+    """A name or a date merged over rows is of each. A number is not, as it may be their sum."""
+    starts, running = defaultdict(list), dict[int, tuple[int, str]]()
+    for first, last, column in merged:
+        starts[first].append((last, column))
+    for number, cells in enumerate(rows, 1):
+        for column, (last, text) in running.items() if any(cells) else ():
+            if number <= last:
+                cells += [""] * (column + 1 - len(cells))
+                cells[column] = text
+        for last, column in starts.get(number, ()):
+            if column < len(cells) and not isinstance(cells[column], Figure):
+                running[column] = last, cells[column]
+        yield cells
+
+
+def _too_many_cells() -> Unreadable:
+    cause = (
+        f"The workbook has more than the limit of {limits.WORKBOOK_CELLS:,} cells, or of "
+        f"{limits.ROWS:,} rows."
+    )
+    return Unreadable(cause, "Split it, or save the sheet as CSV.")
 
 
 def _xlsx_rows(values: Any, formulas: Any) -> Iterator[list[str]]:
@@ -153,7 +200,10 @@ def _xls(content: bytes) -> Iterator[Sheet]:
         sheet = book.sheet_by_index(index)
         rows = ([text(cell) for cell in sheet.row(number)] for number in range(sheet.nrows))
         epoch = _EPOCH_1904 if book.datemode else EXCEL_EPOCH
-        yield counter.sheet(sheet.name, rows, epoch, hidden=bool(sheet.visibility))
+        merged = [(first + 1, last, column) for first, last, column, _ in sheet.merged_cells]
+        yield counter.sheet(
+            sheet.name, _filled_down(rows, merged), epoch, hidden=bool(sheet.visibility)
+        )
         book.unload_sheet(index)
 
 

@@ -217,3 +217,42 @@ def test_an_encoding_in_doubt_is_refused_until_it_is_named(name, encoding):
 
 def test_damaged_utf8_is_not_taken_for_another_encoding():
     assert refusal_of("portfolio,allows_short\nТорговый,no\nБанк".encode()[:-1]).row == 3
+
+
+def test_a_unit_that_contradicts_a_column_is_not_dropped():
+    (flow,) = facts_in("ISIN;Дата выплаты;Купон, %;Амортизация, %\nA;15.02.2024;7,1;10")
+    assert flow[3] == {"date": "2024-02-15", "rate": "7.1"}
+    assert "lacks quantity" in refusal_of("ISIN;Остаток, руб.\nA;5", **HELD).cause
+    assert column_of("ISIN;Остаток, руб.;Остаток, шт.\nA;5;2", "quantity", **HELD) == ["2"]
+    assert "руб." in refusal_of("ISIN;Остаток\n;руб.\nA;5", **HELD).cause
+
+
+@pytest.mark.parametrize(
+    "row", ["1;2", "SBER Итог;1", "Подытог;1", "Total shares;1", "ISIN ;Кол-во"]
+)
+def test_rows_that_are_no_positions(row):
+    assert column_of(f"ISIN;Кол-во\n{row}\nA;1", "instrument", **HELD) == ["A"]
+
+
+@pytest.mark.parametrize(
+    ("table", "warned"),
+    [
+        ("ISIN;Кол-во\nA;1\n\nОФЗ 26238;", "'ОФЗ 26238' is taken for a remark"),
+        ("ISIN;Кол-во\nA;1\nИтого;1\nB;1\nИтого;1\nВсего;8", "come to 2"),
+        ("Дата:;31.01.2024;Портфель:;P\nISIN;Кол-во\nA;1", "The title speaks of 2024-01-31"),
+    ],
+)
+def test_what_is_left_out_and_might_matter_is_said(table, warned):
+    reading = reading_of(table, **HELD)
+    assert (reading.problems, warned in reading.warnings[-1].cause) == ([], True)
+
+
+def test_files_of_other_programs():
+    rates = "Цифр. код;Букв. код;Единиц;Валюта;Курс\n344;HKD;10;Гонконгских долларов;72,9379"
+    assert column_of(rates, "rate", date="2024-02-15") == ["7.29379"]
+    assert (
+        facts_in('Эмитент;Тип\n"Сбербанк" ПАО;bank\n\x1a'.encode("cp866"))[0][1] == '"Сбербанк" ПАО'
+    )
+    table = 'Портфель;ISIN;Кол-во\nP;="RU000A1038V6";1\nP;RU 0009029540;1\nP;Итого;2'
+    assert column_of(table, "instrument", date="2024-02-15") == ["RU000A1038V6", "RU0009029540"]
+    assert "--date-order" in refusal_of(dated("24-02-15")).remedy

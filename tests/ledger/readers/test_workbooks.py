@@ -138,3 +138,39 @@ def test_an_account_number_that_a_spreadsheet_rounded_is_refused():
         "account;number\nsecurities;5,01048E+19",
     ):
         assert "rounded" in refusal_of(saved).cause
+
+
+@pytest.mark.parametrize(
+    "sheet",
+    [
+        "SBER RM Equity,\nDate,PX_LAST\n14.02.2024,280\nGAZP\nDate,PX_LAST\n14.02.2024,160",
+        "SBER RM Equity,\nDate,PX_LAST\n14.02.2024,280\nGAZP RM Equity,\n14.02.2024,160",
+        "SBER RM Equity,,,\nDate,PX_LAST,Date,PX_LAST\n14.02.2024,280,14.02.2024,160",
+        ",SBER RM Equity,\nDate,PX_LAST,PX_LAST\n14.02.2024,280,160",
+        "Security,Date,PX_LAST,Date,PX_LAST\nSBER RM Equity,14.02.2024,280,15.02.2024,281",
+        "Security,Date,PX_LAST\nSBER RM Equity,15.02.2024,280,55",
+        f"YLD_YTM_MID\nDate,{OFZ} Corp\n15.02.2024,12.5",
+    ],
+)
+def test_a_price_whose_owner_or_meaning_is_in_doubt_is_refused(sheet):
+    assert refusal_of(sheet, source="BGN").remedy
+
+
+def test_each_column_of_a_history_keeps_its_own_security_and_source():
+    sheet = ",SBER RM Equity,GAZP,IMOEX Index\nDate,PX_LAST,PX_BID,PX_LAST\n15.02.2024,280,160,3250"
+    assert [(q[0], q[3]) for q in quotes(sheet, source="BGN")] == [("GAZP", "160"), ("SBER", "280")]
+    assert "IMOEX" in reading_of(sheet, source="BGN").warnings[0].cause
+    sheet = f"Pricing Source,BGN,BVAL\nSecurity,{OFZ} Corp\nDate,PX_LAST,PX_LAST\n15.02.2024,99,98"
+    assert [quote[2:] for quote in quotes(sheet)] == [("BGN", "99"), ("BVAL", "98")]
+    assert reading_of("date,portfolio,isin,quantity,PX_LAST").format == "positions"
+
+
+def test_a_name_merged_over_rows_is_of_each_and_a_number_is_not():
+    book, content = openpyxl.Workbook(), io.BytesIO()
+    for row in (["Портфель", "ISIN", "Кол-во", "Цена покупки"], ["P", "A", 1, 9], [None, "B", 2]):
+        book.active.append(row)
+    book.active.merge_cells("A2:A3")
+    book.active.merge_cells("D2:D3")
+    book.save(content)
+    facts = facts_in(content.getvalue(), date="2024-02-15")
+    assert [(name, row.get("cost_price")) for _, name, _, row in facts] == [("P", "9"), ("P", None)]
