@@ -15,6 +15,7 @@ from ledger.fetching.series import DAY, Series, Span
 from ledger.fetching.transport import Failure, Service
 from ledger.readers.files import SourceFile
 from ledger.readers.tables import Fact
+from ledger.services import fetching_overrides as overrides
 from ledger.services import importing
 from ledger.services.context import Context
 from ledger.services.fetching_held import today
@@ -56,6 +57,7 @@ class Downloads:
             self._notes.clear()
         self._new_notes: list[Note] = []
         self._files: list[SourceFile] = []
+        self._places: set[overrides.Place] = set()  # of the daily figures in those files
         self._bytes = 0
         self._taken: list[str] = []
         self._not_served: list[str] = []
@@ -92,6 +94,7 @@ class Downloads:
             if self._bytes > _BYTES_IN_AN_IMPORT:
                 self._import()
             self._files += answer.files
+            self._places |= overrides.places(answer.facts)
             self._bytes += sum(len(file.content) for file in answer.files)
         return answer.facts
 
@@ -180,10 +183,13 @@ class Downloads:
             when = f"on {first}" if first == last else f"from {first} to {last}"
             when = f"for some days {when}" if len(empty) > 1 and earliest else when
             remedy = "They stay missing in the ledger. Import them from another source if needed."
-            self.warn(f"The service gave no rows of {series.name} {when}.", remedy)
+            served = any(days is not None for _, days in asked)
+            why = "" if served else ": it does not serve the address"
+            self.warn(f"The service gave no rows of {series.name} {when}{why}.", remedy)
 
     def _import(self) -> None:
         files, self._files, self._bytes = self._files, [], 0
+        places, self._places = self._places, set()
         if not files:
             return
         try:
@@ -198,6 +204,9 @@ class Downloads:
         self.imports.append(report)
         empty = {file.name for file in report.files if not file.facts}
         self.warnings += [warning for warning in report.warnings if warning.file not in empty]
+        if report.id and places:
+            with self.context.database.reading() as connection:
+                self.warnings += overrides.warnings(connection, int(report.id), places, self.today)
 
     def _failed(self, request: Request, failure: Failure) -> LedgerError:
         problem = Problem(

@@ -16,6 +16,7 @@ from ledger.services.calculating import knowledge_on
 from ledger.store import facts, log
 
 MOSCOW = timezone(timedelta(hours=3))
+_OF_SERVICES = ("moex_", "cbr_")  # how their formats start
 
 
 def today() -> date:
@@ -60,7 +61,7 @@ class Held:
         found = set()
         for source, row in self.rows(kind, subjects, first):
             day, form = parse_date(row["date"]), self._file(source)["format"]
-            stale = self._refresh and form.startswith(("moex_", "cbr_"))
+            stale = self._refresh and form.startswith(_OF_SERVICES)
             early = form.startswith("moex_") and self._learned[source[0]] <= day
             if not stale and not early and fits(row):
                 found.add(day)
@@ -95,6 +96,17 @@ class Held:
             return True
         own = self._file(max(sources))["format"] != "moex_schedule"
         return not own and (self._refresh or self._learned[max(sources)[0]] < since)
+
+    def own_kinds(self) -> set[str]:
+        """The kinds of fact in files that are no answers of the services."""
+        files = (file for entry in self._imports.values() for file in entry.payload["files"])
+        own = (file for file in files if not file["format"].startswith(_OF_SERVICES))
+        return {kind for file in own for kind in file["facts"]}
+
+    def own_file(self, source: Source) -> str | None:
+        """Its name, unless it is an answer of a service."""
+        file = self._file(source)
+        return None if file["format"].startswith(_OF_SERVICES) else file["name"]
 
     @cached_property
     def _listings(self) -> Nearest:

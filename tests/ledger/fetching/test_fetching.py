@@ -114,6 +114,36 @@ def test_only_the_new_days_are_asked_for_and_a_correction_stands(ledger, hold, s
     assert str(ledger.value("2024-02-13", M).valuations[0].price) == "98.5"
 
 
+def replaced(*reports):
+    causes = (warning.cause for report in reports for warning in report.warnings)
+    return [cause.partition("): ")[2] for cause in causes if "replaced yours" in cause]
+
+
+def test_an_own_price_that_a_day_of_the_market_replaces_is_named(ledger, hold, write):
+    hold("STEEL")
+    own = write("date,instrument,board,trades,wap\n2024-02-15,RU000TEST055,TQBR,70,99.5\n")
+    ledger.import_files(own)
+    report = ledger.fetch("moex", DAY, methodology="garant-invest", market=True)
+    assert replaced(report) == ["STEEL on 2024-02-15."]
+    ledger.import_files(own)
+    assert ledger.fetch("moex", DAY, methodology="garant-invest", market=True).imports == []
+    assert str(ledger.value(DAY, M).valuations[0].price) == "99.5"
+
+
+def test_an_own_rate_that_the_daily_rates_replace_is_named(ledger, hold, services, write):
+    hold("BAHT")
+    same = services.market.fx["EUR", date(2024, 2, 14)]
+    ledger.import_files(write(f"date,currency,rate\n2024-02-14,USD,95\n2024-02-14,EUR,{same}\n"))
+    assert replaced(*ledger.fetch_all(DAY, methodology="garant-invest")) == ["USD on 2024-02-14."]
+
+
+def test_an_address_that_is_not_served_is_told_from_an_empty_answer(ledger, hold, services):
+    hold("STEEL")
+    services.fault = lambda handler: "metall" in handler.path and handler.send(404)
+    causes = [warning.cause for warning in ledger.fetch("cbr", DAY, methodology=M).warnings]
+    assert ["metal prices" in cause for cause in causes if "does not serve" in cause] == [True]
+
+
 def test_without_its_cache_a_fetch_still_repeats_no_day_that_is_held(ledger, hold, services, db):
     hold("QUIET")
     ledger.fetch("moex", DAY, methodology="garant-invest")
