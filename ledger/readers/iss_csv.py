@@ -1,6 +1,7 @@
 """The exchange's own CSV: a table's name, an empty line, the header, the rows; then the next."""
 
 import re
+from itertools import groupby
 
 from ledger.readers.iss import NO_TABLE, Answer
 from ledger.readers.tables import Reading, Table, Unreadable
@@ -15,6 +16,7 @@ _NAMES = (
 _NAME = rf"(?:{'|'.join(_NAMES)})(?:\.cursor|\.dates)?"
 _START = re.compile(rf'\s*"?{_NAME}"?[;,\t| ]*[\r\n]')
 _FIRST_DELIMITER = re.compile(r"[;,\t|]")
+_LINE_END = re.compile(r"\r\n?|\n")
 _DECIMAL_COMMA = re.compile(r"-?\d+,\d+(?:[eE][+-]?\d+)?", re.ASCII)
 _NUMBER_OR_ITS_START = re.compile(r"[-\d.eE+]*")
 # The columns that end a row of the usual answers, and hold nothing that is read.
@@ -31,7 +33,7 @@ def tables(text: str, reading: Reading) -> Answer:
     delimiter = found[0] if (found := _FIRST_DELIMITER.search(text)) else ";"
     named: dict[str, Lines] = {}
     name, after_gap = "", True
-    for line, row in csv_rows(text, delimiter):
+    for line, row in _lines(text, delimiter):
         if is_blank(row):
             after_gap = True
             continue
@@ -46,6 +48,18 @@ def tables(text: str, reading: Reading) -> Answer:
     if name:
         _check_end(name, named[name], text, reading, closed=after_gap)
     return {name: Table(rows[0][1], rows[1:]) if rows else NO_TABLE for name, rows in named.items()}
+
+
+def _lines(text: str, delimiter: str) -> Lines:
+    """A name may start with a quotation mark that quotes no cell, as `"Газпром" (ПАО) ао` does."""
+    try:
+        return list(csv_rows(text, delimiter))
+    except Unreadable:
+        rows = [line.split(delimiter) for line in _LINE_END.split(text)]
+        blocks = (block for blank, block in groupby(rows, is_blank) if not blank)
+        if rows.pop() != [""] or any(len(set(map(len, block))) > 1 for block in blocks):
+            raise
+        return list(enumerate(rows, 1))
 
 
 def _is_name(row: list[str], *, awaits_header: bool) -> bool:

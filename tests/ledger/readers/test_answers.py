@@ -145,6 +145,16 @@ def test_a_schedule_cut_between_two_rows_is_doubted(data):
     assert "may have been cut off" in warning.cause
 
 
+def test_quotation_marks_that_quote_no_cell_are_part_of_a_name():
+    whole = (
+        "history\n\nSECID;SHORTNAME;BOARDID;TRADEDATE;NUMTRADES;WAPRICE\n"
+        'S;"Газпром" (ПАО) ао;TQBR;2024-02-15;12;101.25\n\n'
+    )
+    assert said(read(whole)) == said(read(as_csv({"history": DAY})))
+    assert read(whole.replace("(ПАО)", ";")).problems
+    assert read(whole[:-4]).problems
+
+
 def test_pages_joined_in_one_csv_are_refused():
     assert "appears twice" in read(as_csv({"history": DAY}) * 2).problems[0].cause
 
