@@ -72,7 +72,7 @@ def test_a_holding_named_by_its_isin_or_not_known_at_all_does_not_stop_the_run(l
     market = Market().zero("BOND", 365, isin="RU000A1038V6").active("BOND", 90)
     load(ledger, market.hold("ru000a1038v6", "UNKNOWN"))
     found = monitored(ledger, BANK)
-    assert found["ru000a1038v6", "active_market"].outcome == "passed"
+    assert found["RU000A1038V6", "active_market"].outcome == "passed"
     assert found["UNKNOWN", "active_market"].outcome == "skipped"
 
 
