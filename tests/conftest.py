@@ -1,3 +1,4 @@
+import gc
 import itertools
 import json
 import os
@@ -15,6 +16,8 @@ from tests.markets import analogue_market
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
+
+gc.set_threshold(300_000, 30, 10)  # as the commands do; the default slows the suite
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
