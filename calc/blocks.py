@@ -40,6 +40,7 @@ class Block:
     sources: Sequence[Source] = ()
     cites: Sequence["Block"] = ()
     pools: Sequence["Block"] = ()  # that a calculation searched; they are outside its digest
+    absent: Sequence[Question] = ()  # what a calculation asked in vain; likewise
     _derived: dict[object, Any] = field(factory=dict)
 
     @classmethod
@@ -84,6 +85,22 @@ class Block:
     def _keep(self, name: object, value: object) -> None:
         self._derived[name] = value
         self._rows = None  # they are most of a run's memory, and the body can give them again
+
+
+def questions_behind(blocks: Iterable[Block]) -> list[Question]:
+    """All that was asked of the facts for some blocks, with or without an answer."""
+    asked: set[Question] = set()
+    seen: set[Block] = set()
+    waiting = list(blocks)
+    while waiting:
+        block = waiting.pop()
+        if block.inputs is None:
+            asked.add(block.question)
+        elif block not in seen:
+            seen.add(block)
+            asked.update(block.absent)
+            waiting += (*block.cites, *block.pools)
+    return sorted(asked)
 
 
 Calculate = Callable[["Evidence"], Block]

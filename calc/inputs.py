@@ -5,7 +5,7 @@ from datetime import date
 from functools import lru_cache
 from typing import Any, Literal, NamedTuple, TypeVar
 
-from calc.blocks import ISSUER_PREFIX, Block, Evidence, Question
+from calc.blocks import ISSUER_PREFIX, OF_ENTRIES, Block, Evidence, Question
 from calc.facts.contracts import BasketPart, Collateral, Contract, Peer, Volatility
 from calc.facts.deals import Classification, Deal
 from calc.facts.instruments import MOEX, Cashflow, Dividend, Security
@@ -59,6 +59,20 @@ class Inputs:
         self._methodology = methodology
         self.cited: dict[Question, Block] = {}
         self.pools: dict[Question, Block] = {}
+        self.absent: set[Question] = set()
+
+    def also_for(self, portfolio: str) -> list[Question] | None:
+        """What another portfolio's position would ask in vain, if it would cite just the same."""
+        if any(_scope_of(question) for question in self.cited):
+            return None
+        absent = []
+        for question in self.absent:
+            if scope := _scope_of(question):
+                question = Question(question.kind, question.subject, scope + portfolio)
+                if self._evidence.block(question):
+                    return None
+            absent.append(question)
+        return sorted(absent)
 
     def security(self, name: str) -> Security | None:
         return self._one(Security, "security", fold(name))
@@ -247,14 +261,16 @@ class Inputs:
         def calculate(own_evidence: Evidence) -> Block:
             own = Inputs(own_evidence, self._methodology)
             block = Block.of_calculation(question, work(own), self._methodology, own.cited.values())
-            block.pools = tuple(own.pools.values())
+            block.pools, block.absent = tuple(own.pools.values()), sorted(own.absent)
             return block
 
         return evidence.calculation(question, self._methodology, calculate)
 
     def _read(self, question: Question) -> Block | None:
         block = self._evidence.block(question)
-        if block is not None:
+        if block is None:
+            self.absent.add(question)
+        else:
             self.cited[question] = block
         return block
 
@@ -272,6 +288,14 @@ class Inputs:
                 return
             if month <= last_month and (block := self._read(Question(kind, security.id, month))):
                 yield block
+
+
+def _scope_of(question: Question) -> str:
+    """If the question is about one portfolio's position: its period, up to the portfolio."""
+    if question.kind not in OF_ENTRIES:
+        return ""
+    portfolio = question.period.split("/", 1 if question.kind == "judgement" else 3)[-1]
+    return question.period.removesuffix(portfolio) if portfolio else ""
 
 
 def _rows_of(work: Work, security: str) -> Rows:

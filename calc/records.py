@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from attrs import frozen
 
-from calc.blocks import Block
+from calc.blocks import Block, Question
 from calc.canonical import Document, canonical_text_json, digest_of
 from calc.facts.instruments import Security
 from calc.messages import spelled_figures
@@ -28,6 +28,13 @@ class Calculated:
     digest: str
     inputs: Sequence[Block]
     pools: Sequence[Block]
+    absent: Sequence[Question] = ()  # what was asked in vain
+
+    def changed(self, content: Document, absent: Sequence[Question]) -> "Calculated":
+        """Another record from the same inputs."""
+        record = self.record | content
+        digest = digest_of(canonical_text_json(record))
+        return Calculated(record, digest, self.inputs, self.pools, absent)
 
 
 def completed(kind: str, case: Case, methodology: Methodology, content: Document) -> Calculated:
@@ -46,7 +53,9 @@ def completed(kind: str, case: Case, methodology: Methodology, content: Document
         **content,
     }
     digest = digest_of(canonical_text_json(record))
-    return Calculated(record, digest, cited, [*case.inputs.pools.values()])
+    return Calculated(
+        record, digest, cited, [*case.inputs.pools.values()], sorted(case.inputs.absent)
+    )
 
 
 def named(security: Security | None) -> Document:

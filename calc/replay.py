@@ -13,11 +13,13 @@ from calc.facts.rows import from_rows
 from calc.journal import journal
 from calc.methodologies.methodology import Methodology
 from calc.monitoring import monitor_bank, monitor_position
-from calc.records import CALIBRATION, JOURNAL, MONITORING, Calculated
-from calc.valuation import value_position
+from calc.records import CALIBRATION, JOURNAL, VALUATION, Calculated
+from calc.valuation import Valuer
 
 Load = Callable[[str], Block]
 """Finds a block by its digest."""
+
+_VALUERS_KEPT = 100
 
 
 class NotCited(LookupError):
@@ -36,6 +38,7 @@ class Replayer:
     def __init__(self, load: Load) -> None:
         self.load = load
         self.repeated: dict[str, Block] = {}
+        self._valuers: dict[tuple[object, ...], Valuer] = {}
 
     def evidence(self, record: Document, pools: Sequence[str] = ()) -> Evidence:
         return _Cited(self, record["inputs"], pools)
@@ -48,18 +51,24 @@ class Replayer:
         *,
         strict: bool = False,
     ) -> Calculated:
-        evidence = self.evidence(record, pools)
         kind, on, held = record["kind"], date.fromisoformat(record["date"]), record.get("position")
+        if kind == VALUATION:
+            alike = on, methodology.digest, strict, tuple(record["inputs"]), tuple(pools)
+            if alike not in self._valuers:
+                if len(self._valuers) > _VALUERS_KEPT:
+                    self._valuers.clear()
+                cited = self.evidence(record, pools)
+                self._valuers[alike] = Valuer(on, methodology, cited, strict=strict)
+            return self._valuers[alike].value(*from_rows([record["position"]], Position))
+        evidence = self.evidence(record, pools)
         if held is None:
             return (calibrate if kind == CALIBRATION else monitor_bank)(on, methodology, evidence)
         if kind == JOURNAL:
             first = date.fromisoformat(record["from"])
             return journal(held["portfolio"], held["instrument"], first, on, methodology, evidence)
         (position,) = from_rows([held], Position)
-        if kind == MONITORING:
-            (valued,) = from_rows([record["valuation"]], Monitored)
-            return monitor_position(position, valued, on, methodology, evidence)
-        return value_position(position, on, methodology, evidence, strict=strict)
+        (valued,) = from_rows([record["valuation"]], Monitored)
+        return monitor_position(position, valued, on, methodology, evidence)
 
 
 class _Cited:

@@ -16,6 +16,7 @@ from calc.blocks import (
     CalculateFor,
     Question,
     Source,
+    questions_behind,
 )
 from calc.facts import kinds
 from calc.facts.calendar import days_between, is_working_day
@@ -33,6 +34,12 @@ from calc.knowledge.statements import Nearest, Statement, Statements, nearest_da
 
 Answer = Callable[[str, str], list[Known]]
 Calculations = dict[tuple[Question, str], Block]
+
+# Answered from nothing but what was stated of that kind, period and subject.
+_FROM_OWN_STATEMENTS = {
+    kind.name: kind
+    for kind in (kinds.TRADING, kinds.QUOTE, kinds.SCHEDULE, kinds.RATING, kinds.EVENT)
+}
 
 
 class Knowledge:
@@ -121,25 +128,50 @@ class Knowledge:
         return self._months[kind]
 
     def calculation(self, question: Question, method: str, calculate: Calculate) -> Block:
-        done = self._calculations
-        if question.kind.startswith(MONTHLY):
-            # All that it reads is of an earlier month, so only the security's names can matter.
-            done, method = (
-                self._settled,
-                " ".join([method, *sorted(self.names.of(question.subject))]),
-            )
-        if (question, method) not in done:
-            done[question, method] = calculate(self)
-        return done[question, method]
+        done, key = self._place(question, method)
+        if key not in done:
+            done[key] = calculate(self)
+        return done[key]
+
+    def calculated(self, question: Question, method: str) -> Block | None:
+        """A calculation, if it has been done."""
+        done, key = self._place(question, method)
+        return done.get(key)
+
+    def _place(self, question: Question, method: str) -> tuple[Calculations, tuple[Question, str]]:
+        if not question.kind.startswith(MONTHLY):
+            return self._calculations, (question, method)
+        # All that it reads is of an earlier month, so only the security's names can matter.
+        names = sorted(self.names.of(question.subject))
+        return self._settled, (question, " ".join([method, *names]))
 
     def pool(self, question: Question, method: str, member: CalculateFor) -> Block:
         def gather(_: object) -> Block:
-            results = (member(name, self) for name in self.names.securities)
+            results = [member(name, self) for name in self.names.securities]
             members = [block for block in results if block.rows]
             rows = [block.rows[0] for block in members]
-            return Block.of_calculation(question, rows, method, members)
+            pool = Block.of_calculation(question, rows, method, members)
+            pool.absent = questions_behind(block for block in results if not block.rows)
+            return pool
 
         return self.calculation(question, method, gather)
+
+    def answers_as(self, other: "Knowledge", question: Question) -> bool:
+        """Whether the same date, as it was known at another time, had the same answer."""
+        kind = _FROM_OWN_STATEMENTS.get(question.kind)
+        if kind and (names := self.names.of(question.subject)) == other.names.of(question.subject):
+            then, now = other._statements, self._statements
+            if all(
+                now.mark(kind, question.period, name) == then.mark(kind, question.period, name)
+                for name in names
+            ):
+                return True
+        own, theirs = self.block(question), other.block(question)
+        if own is None or theirs is None:
+            return own is theirs
+        # The same decision, made again by other people, calls for a new version.
+        signed_alike = question.kind != "judgement" or own.sources == theirs.sources
+        return own.digest == theirs.digest and signed_alike
 
     def holdings(self) -> dict[str, list[Known]]:
         """Each portfolio's positions, from its latest holding on or before the date."""

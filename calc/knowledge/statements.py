@@ -26,6 +26,9 @@ class Statements(Protocol):
 
     def about(self, kind: Kind, period: str, subject: str) -> Sequence[Statement]: ...
 
+    def mark(self, kind: Kind, period: str, subject: str) -> object:
+        """Something cheap to get, that is equal only where `about` is."""
+
     def nearest(self, kind: Kind, on: date) -> Nearest:
         """Each subject's latest day on or before `on`, else its earliest after."""
 
@@ -50,6 +53,8 @@ class Layered:
 
     def about(self, kind: Kind, period: str, subject: str) -> Sequence[Statement]:
         return [each for layer in self._layers for each in layer.about(kind, period, subject)]
+
+    mark = about
 
     def nearest(self, kind: Kind, on: date) -> Nearest:
         return _nearest(self, kind, on)
@@ -86,6 +91,8 @@ class Facts:
 
     def about(self, kind: Kind, period: str, subject: str) -> Sequence[Statement]:
         return self.filed.get((kind, period), {}).get(subject, ())
+
+    mark = about
 
     def nearest(self, kind: Kind, on: date) -> Nearest:
         return _nearest(self, kind, on)

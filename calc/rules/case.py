@@ -37,7 +37,8 @@ class Case:
         self.on = on
         self.inputs = inputs
         self.procedure = procedure
-        self.position = position
+        self._position = position
+        self._consulted: set[str] = set()  # which of its own properties about the position
         self.trace: list[tuple[str, str, str, Outcome | Message]] = []
         self.warnings: list[Message] = []
         self.relied_on: list[Decision] = []
@@ -45,7 +46,18 @@ class Case:
 
     def about(self, security: Security, on: date, *, held: bool = False) -> "Case":
         """Another security or day. What it reads is cited here, but not traced."""
-        return Case(security, on, self.inputs, self.procedure, self.position if held else None)
+        other = Case(security, on, self.inputs, self.procedure, self._position if held else None)
+        if held:
+            other._consulted = self._consulted
+        return other
+
+    def serves(self, position: Position) -> bool:
+        """Whether another position is the same in all that the rules have consulted of this one.
+
+        Its portfolio is left to `Inputs.also_for`.
+        """
+        other = Case(self.security, self.on, self.inputs, self.procedure, position)
+        return all(getattr(self, name) == getattr(other, name) for name in [*self._consulted])
 
     def days_ago(self, days: int) -> date:
         return self.on - timedelta(days)
@@ -61,12 +73,44 @@ class Case:
         return self.security.currency
 
     @property
+    def position(self) -> Position | None:
+        """A rule that can do with one of the properties below lets positions share its work."""
+        self._consulted.add("position")
+        return self._position
+
+    @property
+    def is_held(self) -> bool:
+        return self._position is not None
+
+    @property
     def is_short(self) -> bool:
-        return self.position is not None and self.position.quantity < 0
+        self._consulted.add("is_short")
+        return self._position is not None and self._position.quantity < 0
+
+    @property
+    def cost_price(self) -> Decimal | None:
+        self._consulted.add("cost_price")
+        return self._position.cost_price if self._position else None
+
+    @property
+    def acquired_on(self) -> date | None:
+        self._consulted.add("acquired_on")
+        return self._position.acquired_on if self._position else None
+
+    @property
+    def bought_at_placement(self) -> bool:
+        self._consulted.add("bought_at_placement")
+        return self._position is not None and self._position.acquired_on == self.security.issue_date
+
+    @property
+    def category(self) -> str | None:
+        self._consulted.add("category")
+        return self._position.category if self._position else None
 
     @property
     def held(self) -> Held:
-        portfolio = self.position.portfolio if self.position else ""
+        """For asking `inputs` about the position."""
+        portfolio = self._position.portfolio if self._position else ""
         return Held(self.security.id, self.procedure.name, portfolio)
 
     @cached_property
@@ -87,7 +131,7 @@ class Case:
     @cached_property
     def decisions(self) -> dict[str, Decision]:
         """The judgements about the position, by kind. They never reach an analogue."""
-        if self.position is None:
+        if not self.is_held:
             return {}
         return {decision.kind: decision for decision in self.inputs.decisions(*self.held)}
 
@@ -116,11 +160,16 @@ class Case:
 
     def worth(self, price: Decimal, currency: str) -> Decimal:
         """The position in roubles, at a clean price."""
-        quantity, rate = self.position.quantity if self.position else ONE, self.fx_rate(currency)
+        quantity = self.position.quantity if self.position else ONE
+        return rounded(MONEY.multiply(quantity, self.unit_worth(price, currency)), 2)
+
+    def unit_worth(self, price: Decimal, currency: str) -> Decimal:
+        """One unit in roubles, not rounded."""
+        rate = self.fx_rate(currency)
         if self.security.kind == "bond":
             face, accrued = self.bond.face, self.bond.accrued.amount
             price = MONEY.add(MONEY.divide(MONEY.multiply(price, face), HUNDRED), accrued)
-        return rounded(MONEY.multiply(MONEY.multiply(quantity, price), rate), 2)
+        return MONEY.multiply(price, rate)
 
     def finding(self, test: str) -> Finding:
         """Apply one of the methodology's tests, once."""
@@ -193,7 +242,7 @@ class Case:
     @property
     def _decimals(self) -> int:
         """Of a price. A contract's has so many that rounding it moves no kopeck of the value."""
-        if self.position is None or not self.security.is_agreement:
+        if not self.security.is_agreement or self.position is None:
             return 6
         return 6 + max(self.position.quantity.adjusted(), 0)
 

@@ -171,7 +171,7 @@ class HeldAs:
     default: Annotated[Category, "The category of a position that names none."] = "FVTPL"
 
     def test(self, case: Case) -> Finding:
-        category = (case.position and case.position.category) or self.default
+        category = case.category or self.default
         return Finding(met=category in self.categories, figures={"category": category})
 
 
@@ -182,6 +182,6 @@ class BoughtThisMonth:
     figures: ClassVar[str] = "acquired_on"
 
     def test(self, case: Case) -> Finding:
-        acquired = case.position.acquired_on if case.position else None
+        acquired = case.acquired_on
         met = acquired is not None and acquired >= case.on.replace(day=1)
         return Finding(met=met, figures={"acquired_on": acquired})

@@ -30,7 +30,7 @@ class _Following:
 
     def failures(self, case: Case) -> list[Failure]:
         """A position that has since been turned round is another position."""
-        if case.position is None:
+        if not case.is_held:
             return []
         month = case.on.replace(day=1)
         until = month if self.holds == "next_month" else case.on
@@ -77,8 +77,9 @@ def before_monitoring(case: Case, valued: Valued) -> Decimal:
 
     Left in, the end of that adjustment would look like a move of the market.
     """
-    price, earlier = valued.price or ZERO, case.about(case.security, valued.date)
-    earlier.position = case.position and evolve(case.position, quantity=valued.quantity)
+    price, held = valued.price or ZERO, case.position
+    held = held and evolve(held, quantity=valued.quantity)
+    earlier = Case(case.security, valued.date, case.inputs, case.procedure, held)
     for part in case.procedure.adjustments.values():
         # A value of a better level than the adjustment gives was made without it.
         if isinstance(part.rule, MonitoredExcess) and (valued.level or 1) >= part.level:

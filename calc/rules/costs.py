@@ -77,7 +77,7 @@ class PurchaseCost:
     figures: ClassVar[str] = "price"
 
     def price(self, case: Case) -> Price:
-        cost = case.position.cost_price if case.position else None
+        cost = case.cost_price
         if cost is None:
             raise Missing("NO_COST_PRICE")
         return Price(amount=cost, currency=case.currency, method="cost", figures={"price": cost})

@@ -32,9 +32,8 @@ class PlacementPrice:
         exactly_one(self, "max_age_days", "max_age_months")
 
     def price(self, case: Case) -> Price:
-        security, issued, position = case.security, case.security.issue_date, case.position
-        at_placement = position is not None and position.acquired_on == issued
-        if issued is None or not (at_placement or self.any_holder):
+        security, issued = case.security, case.security.issue_date
+        if issued is None or not (self.any_holder or case.bought_at_placement):
             raise Missing("NO_ISSUE_DATE" if self.any_holder else "NOT_BOUGHT_AT_PLACEMENT")
         if issued > case.on:
             raise Missing("NOT_YET_PLACED", issue_date=issued)
@@ -48,7 +47,7 @@ class PlacementPrice:
             for day in case.inputs.trading(security, case.on, issued + timedelta(1)):
                 if day.trades:
                     raise Missing("TRADED_SINCE_PLACEMENT", price_date=day.date)
-        paid = position.cost_price if position and at_placement and self.price_paid else None
+        paid = case.cost_price if self.price_paid and case.bought_at_placement else None
         if not (amount := paid or security.placement_price):
             raise Missing("NO_PLACEMENT_PRICE")
         return Price(
