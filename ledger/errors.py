@@ -31,3 +31,8 @@ class LedgerError(Exception):
         self.code = code
         self.message = message
         self.problems = tuple(problems)
+
+
+def damaged(what: str) -> LedgerError:
+    message = f"The ledger is damaged: {what} is missing or altered. Restore it from a backup."
+    return LedgerError("DAMAGED", message)

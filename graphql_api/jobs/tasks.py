@@ -28,6 +28,7 @@ from ledger.services import (
     verifying,
 )
 from ledger.services.context import Context
+from ledger.services.runs import LevelTotal
 
 
 @frozen
@@ -46,7 +47,7 @@ class RunSummary:
     not_valued: int
     recorded: int
     voided: int
-    levels: Sequence[valuing.LevelTotal]
+    levels: Sequence[LevelTotal]
 
 
 @frozen(kw_only=True)
@@ -120,7 +121,7 @@ def value(task: Task, on: dt.date, **options: Any) -> Result:
                 date=run.date,
                 methodologies=run.methodologies,
                 positions=len(run.valuations),
-                not_valued=sum(each.fair_value is None for each in run.valuations),
+                not_valued=run.not_valued,
                 recorded=run.recorded,
                 voided=run.voided,
                 levels=run.totals,

@@ -43,6 +43,7 @@ from ledger.services.decisions import Asked, Number
 from ledger.services.findings import Finding
 from ledger.services.judgements import JudgementView
 from ledger.services.methodologies import Added
+from ledger.services.runs import Run
 from ledger.services.views import Valuation
 
 
@@ -85,9 +86,25 @@ class Ledger(Access, Evidence, Fetching, Imports, Keeping, Reports):
         *,
         portfolio: str | None = None,
         strict: bool = False,
-    ) -> valuing.Run:
-        """Value every position held on a date, by default under the pins. Record what is new."""
-        (run,) = self.value_span(date, date, methodology, portfolio=portfolio, strict=strict)
+        recalculate: bool = False,
+        workers: int | None = None,
+        scheduler: str | None = None,
+    ) -> Run:
+        """Value every position held on a date, by default under the pins. Record what is new.
+
+        A valuation of which no input has changed is left to stand, unless `recalculate` is given.
+        `workers` is a number of processes, and `scheduler` the address of a Dask cluster.
+        """
+        (run,) = self.value_span(
+            date,
+            date,
+            methodology,
+            portfolio=portfolio,
+            strict=strict,
+            recalculate=recalculate,
+            workers=workers,
+            scheduler=scheduler,
+        )
         return run
 
     def value_span(
@@ -98,11 +115,22 @@ class Ledger(Access, Evidence, Fetching, Imports, Keeping, Reports):
         *,
         portfolio: str | None = None,
         strict: bool = False,
-    ) -> Iterator[valuing.Run]:
+        recalculate: bool = False,
+        workers: int | None = None,
+        scheduler: str | None = None,
+    ) -> Iterator[Run]:
         """Value each day that the methodology names. Each is committed as it is reached."""
         on, to = as_day(first), as_day(last)
         return valuing.value(
-            self._context, on, methodology, to=to, portfolio=portfolio, strict=strict
+            self._context,
+            on,
+            methodology,
+            to=to,
+            portfolio=portfolio,
+            strict=strict,
+            recalculate=recalculate,
+            workers=workers,
+            scheduler=scheduler,
         )
 
     def valuations(
@@ -201,6 +229,8 @@ class Ledger(Access, Evidence, Fetching, Imports, Keeping, Reports):
         last: Day | None = None,
         recheck_days: int = catching_up.RECHECK_DAYS,
         language: Language = "en",
+        workers: int | None = None,
+        scheduler: str | None = None,
     ) -> catching_up.CaughtUp:
         """Value and monitor all that is due, by default up to yesterday and under the pins."""
         return catching_up.catch_up(
@@ -209,6 +239,8 @@ class Ledger(Access, Evidence, Fetching, Imports, Keeping, Reports):
             first=as_day_or_none(first),
             last=as_day_or_none(last),
             recheck_days=recheck_days,
+            workers=workers,
+            scheduler=scheduler,
             language=as_language(language),
         )
 
@@ -240,12 +272,32 @@ class Ledger(Access, Evidence, Fetching, Imports, Keeping, Reports):
             booking.write(done, path)
         return done
 
-    def replay(self, *valuation_ids: Id, date: Day | None = None) -> replaying.ReplayReport:
-        """Replay the records named, or all versions of a date's, or else every record."""
+    def replay(
+        self,
+        *valuation_ids: Id,
+        date: Day | None = None,
+        to: Day | None = None,
+        resume: str | Path | None = None,
+        workers: int | None = None,
+        scheduler: str | None = None,
+    ) -> replaying.ReplayReport:
+        """Replay the records named, or all versions of a date's or a span's, or else every record.
+
+        `resume` is a file that keeps the place until the replay ends.
+        """
         if valuation_ids and date is not None:
             raise LedgerError("BAD_ARGUMENT", "Give ids or a date, not both.")
-        on = as_day_or_none(date)
-        return replaying.replay(self._context, valuation_ids or None, on)
+        if to is not None and date is None:
+            raise LedgerError("BAD_ARGUMENT", "Give the first date as well as the last.")
+        return replaying.replay(
+            self._context,
+            valuation_ids or None,
+            as_day_or_none(date),
+            to=as_day_or_none(to),
+            resume=None if resume is None else Path(resume),
+            workers=workers,
+            scheduler=scheduler,
+        )
 
     def restate(
         self,

@@ -24,6 +24,7 @@ from ledger.cli.options import (
     DIFFERENCE_FOUND,
     Day,
     Invocation,
+    crew_options,
     db_option,
     format_option,
     language_option,
@@ -64,6 +65,8 @@ def demo(call: Invocation) -> int:
 @click.option("--to", type=Day(), help="Value each day that the methodology names, to this one.")
 @click.option("--strict", is_flag=True, help="Value nothing on incomplete history.")
 @click.option("--fetch", is_flag=True, help="First download the public data that is missing.")
+@click.option("--recalculate", is_flag=True, help="Even those of which no input has changed.")
+@crew_options
 @shared_options
 def value(
     call: Invocation,
@@ -78,12 +81,12 @@ def value(
         fetch_commands.before_valuing(call, on, to, methodology, options["portfolio"])
     runs = call.ledger.value_span(on, to or on, methodology, **options)
     if call.json:
-        call.print([each for run in runs for each in run.valuations], summaries.valuations)
+        call.print_array(each for run in runs for each in run.valuations)
         return
     days, hint = 0, list[str]()
     for days, run in enumerate(runs, 1):
         terminal.say(*[""] * (days > 1), *summaries.run(run))
-        hint = hint or fetch_commands.hint(run.valuations)
+        hint = hint or fetch_commands.hint(run)
     if hint and not fetch:
         terminal.say("", *hint)
     if not days:
@@ -118,13 +121,18 @@ def show(call: Invocation, valuation_id: str, language: "Language") -> None:
 @fairledger.command()
 @click.argument("ids", metavar="[ID]...", nargs=-1)
 @click.option("--date", "on", type=Day(), help="Every version recorded for this date.")
+@click.option("--to", type=Day(), help="With --date: and for each date up to this one.")
 @click.option("--all", "everything", is_flag=True, help="Every record in the ledger.")
+@click.option("--resume", metavar="FILE", help="Keep the place in this file, and go on from it.")
+@crew_options
 @shared_options
-def replay(call: Invocation, ids: tuple[str, ...], on: date | None, everything: bool) -> int:
+def replay(
+    call: Invocation, ids: tuple[str, ...], on: date | None, everything: bool, **options: Any
+) -> int:
     """Calculate records again from their own inputs, and compare."""
     if bool(ids) + bool(on) + everything != 1:
         raise click.UsageError("Give ids, or --date, or --all.")
-    report = call.ledger.replay(*ids, date=on)
+    report = call.ledger.replay(*ids, date=on, **options)
     call.print(report, summaries.replay)
     return 0 if report.matches else DIFFERENCE_FOUND
 

@@ -1,7 +1,7 @@
 """Fetching from the exchange and the central bank."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from datetime import date
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -12,7 +12,7 @@ from ledger.cli.options import Day, Invocation, shared_options
 
 if TYPE_CHECKING:
     from ledger.services.fetching import FetchReport
-    from ledger.services.views import Valuation
+    from ledger.services.runs import Run
 
 _MAY_BE_FETCHED = {"UNKNOWN_INSTRUMENT", "NO_PRICE", "NO_FX_RATE", "INCOMPLETE_HISTORY"}
 
@@ -52,8 +52,8 @@ def before_valuing(
         terminal.complain(f"{_heading(report)}. {_outcome(report)}")
 
 
-def hint(valuations: Sequence["Valuation"]) -> list[str]:
-    codes = {said.code for each in valuations for said in (each.reason, *each.warnings) if said}
+def hint(run: "Run") -> list[str]:
+    codes = {code for each in run.valuations.briefs for code in (each.reason, *each.warnings)}
     advice = "Terms, prices or rates are missing. `--fetch` downloads those that are public."
     return [advice] if codes & _MAY_BE_FETCHED else []
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ledger.cli.options import Day, Invocation, language_option, shared_options
+from ledger.cli.options import Day, Invocation, crew_options, language_option, shared_options
 from ledger.cli.summaries import some
 from ledger.cli.terminal import SIGNS, figure, table, wrapped
 
@@ -73,6 +73,7 @@ def calibrate(call: Invocation, **options: Any) -> None:
     metavar="DAYS",
     help="Value the last days again, for data that came late. Default: 7.",
 )
+@crew_options
 @language_option
 @shared_options
 def catch_up(call: Invocation, **options: Any) -> None:

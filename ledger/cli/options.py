@@ -1,10 +1,12 @@
 """What all commands share: the ledger to open, and the form of the output."""
 
 import os
+import shutil
 import sys
 from collections.abc import Callable, Iterable
 from datetime import date
 from functools import cached_property, wraps
+from tempfile import SpooledTemporaryFile
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
@@ -17,6 +19,7 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 Command = Callable[..., int | None]
 DIFFERENCE_FOUND = 1
+_SPOOLED_PAST = 20_000_000  # bytes
 
 db_option = click.option(
     "--db", metavar="PATH_OR_URL", help="The ledger. Default: $FAIRLEDGER_DB, then fairledger.db."
@@ -63,6 +66,29 @@ class Invocation:
         else:
             terminal.say(*as_text(result))
         sys.stdout.flush()
+
+    def print_array(self, items: Iterable[object]) -> None:
+        """As JSON. It waits in a file, so that it takes no memory and no error can cut it short."""
+        from ledger.services.json_form import array_to_json
+
+        with SpooledTemporaryFile(_SPOOLED_PAST) as spool:
+            for part in array_to_json(items):
+                spool.write(part)
+            spool.seek(0)
+            sys.stdout.flush()
+            shutil.copyfileobj(spool, sys.stdout.buffer)
+        sys.stdout.flush()
+
+
+def crew_options(command: Command) -> Command:
+    workers = click.option(
+        "--workers",
+        type=click.IntRange(1),
+        metavar="N",
+        help="Processes that calculate. Default: as many as pay.",
+    )
+    scheduler = click.option("--scheduler", metavar="ADDRESS", help="Calculate on a Dask cluster.")
+    return workers(scheduler(command))
 
 
 def shared_options(command: Command) -> Command:

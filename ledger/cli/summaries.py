@@ -15,8 +15,8 @@ if TYPE_CHECKING:
     from ledger.services.demo import DemoReport
     from ledger.services.replaying import ReplayReport
     from ledger.services.restating import RestateReport
+    from ledger.services.runs import Run
     from ledger.services.settings import Setting
-    from ledger.services.valuing import Run
     from ledger.services.views import Valuation
 
 
@@ -33,6 +33,8 @@ def run(done: Run) -> Iterator[str]:
         f"({done.recorded:,} recorded, {held - done.recorded:,} unchanged{voided})"
     )
     yield from (f"  {portfolio} is pinned to {pinned}" for portfolio, pinned in done.pins.items())
+    if stood := held - done.calculated:
+        yield f"  Not calculated again, since nothing that they read has changed: {stood:,}."
     if not held:
         yield "No position is held on that date. Import positions dated on or before it."
     if done.warnings:
@@ -43,18 +45,17 @@ def run(done: Run) -> Iterator[str]:
         rows.append(("Total", sum(row[1] for row in rows), total_of(row[2] for row in rows)))
         yield ""
         yield from table([("", "Positions", "Fair value, RUB"), *rows], "<>>")
-    reasons = defaultdict(list)
-    for valuation in done.valuations:
-        if valuation.reason:
-            reasons[valuation.reason.code].append((valuation, valuation.reason.message))
+    reasons, briefs = defaultdict(list), done.valuations.briefs
+    for place, brief in enumerate(briefs):
+        if brief.reason:
+            reasons[brief.reason].append(place)
     if reasons:
         yield ""
         yield f"Not valued: {sum(map(len, reasons.values())):,}"
-    for code, cases in sorted(reasons.items(), key=lambda item: -len(item[1])):
-        first, message = cases[0]
-        yield f"  {code} ({len(cases):,}): {some([case.instrument for case, _ in cases])}"
-        example = f"{first.instrument}: {message}"
-        yield from wrapped(example)
+    for code, places in sorted(reasons.items(), key=lambda item: -len(item[1])):
+        yield f"  {code} ({len(places):,}): {some([briefs[n].instrument for n in places])}"
+        if reason := (first := done.valuations[places[0]]).reason:
+            yield from wrapped(f"{first.instrument}: {reason.message}")
 
 
 def valuations(found: Sequence[Valuation]) -> list[str]:

@@ -14,8 +14,9 @@ from ledger.proof import bundle, merkle
 from ledger.proof.bundle import Reader, Unfit
 from ledger.proof.held import SignedHead, read_checkpoint, read_keys
 from ledger.proof.notes import Malformed, Note, PublicKey, TreeHead, decoded, encoded
+from ledger.proof.repeating import Evidence, ReplayDifference, replay_one
 from ledger.services.context import Progress, no_progress
-from ledger.services.replaying import Evidence, ReplayDifference, ReplayReport, replay_one
+from ledger.services.replaying import ReplayReport
 from ledger.services.verifying import (
     FROM_THE_LOG,
     GIVEN,
@@ -183,8 +184,8 @@ class _Check:
             self._forget_blocks()
         try:
             self._note_citations(entry)
-            self._evidence.fetch_for([entry])
-            found = replay_one(entry.seq, entry, self._evidence)
+            self._evidence.fetch_for([entry.payload])
+            found = replay_one(entry.seq, entry.payload, self._evidence)
         except (*MALFORMED, ArithmeticError, LedgerError, RecursionError):
             found = [ReplayDifference(str(entry.seq), "evidence", None, "It is not well formed.")]
         self._count["replayed"] += 1

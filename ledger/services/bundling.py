@@ -10,7 +10,7 @@ from attrs import frozen
 from sqlalchemy import Connection
 
 from calc.canonical import canonical_json, canonical_text_json
-from ledger.errors import LedgerError
+from ledger.errors import LedgerError, damaged
 from ledger.proof import bundle
 from ledger.proof.held import Held, read_checkpoint
 from ledger.proof.merkle import includes
@@ -19,7 +19,7 @@ from ledger.reports.files import check_writable, whole
 from ledger.services import queries, signing
 from ledger.services.context import Context, check_dates
 from ledger.store import citations, disposed, judgements, log, tree, valuations
-from ledger.store.contents import BLOCKS, SOURCE_FILES, damaged
+from ledger.store.contents import BLOCKS, SOURCE_FILES
 from ledger.store.database import batches
 from ledger.store.scratch import Shelf, scratch
 

@@ -1,7 +1,10 @@
 """What the ledger knows on a date, and the records that its positions come to."""
 
+from collections import defaultdict
 from collections.abc import Collection, Sequence
+from contextlib import closing
 from datetime import date
+from itertools import chain
 from typing import NamedTuple
 
 from sqlalchemy import Connection
@@ -11,15 +14,20 @@ from calc.canonical import Document
 from calc.facts.positions import Position
 from calc.facts.rows import from_rows
 from calc.knowledge.answers import Calculations, Knowledge
+from calc.knowledge.merging import Known
 from calc.methodologies.methodology import Methodology
 from calc.methodologies.places import nearest
 from calc.records import Calculated
-from calc.valuation import value_position
+from calc.valuation import Valuer
 from ledger.errors import LedgerError
 from ledger.services.context import Context
 from ledger.store import judgements, log
 from ledger.store.facts import StoredFacts
 from ledger.store.recorded import StoredRecords
+from ledger.workers import valuing_desk
+from ledger.workers.crew import Crew
+
+_PAYS_FOR_A_WORKER = 1000  # instruments
 
 
 class Result(NamedTuple):
@@ -58,22 +66,35 @@ def knowledge_on(
     return Knowledge(StoredFacts(connection, as_of), on, approved, settled, recorded)
 
 
+def held_in(knowledge: Knowledge, portfolios: Collection[str] | None) -> list[Known]:
+    holdings = knowledge.holdings()
+    return [each for n in holdings if portfolios is None or n in portfolios for each in holdings[n]]
+
+
 def calculate(
     context: Context,
     knowledge: Knowledge,
     methodology: Methodology,
-    portfolios: Collection[str] | None,
+    held: Sequence[Known],
     *,
     strict: bool = False,
+    crew: Crew | None = None,
 ) -> list[Result]:
-    holdings = knowledge.holdings()
-    held = [each for n in holdings if portfolios is None or n in portfolios for each in holdings[n]]
-    results: list[Result] = []
-    for row, sources in context.progress(held, f"Valuing {knowledge.on} under {methodology.id}"):
-        (position,) = from_rows([row], Position)
-        calculated = value_position(position, knowledge.on, methodology, knowledge, strict=strict)
-        results.append(Result(calculated, sources))
-    return results
+    """In the order given, whoever calculates them."""
+    by_instrument = defaultdict(list)
+    for place, (row, _) in enumerate(held):
+        by_instrument[row["instrument"]].append((place, row))
+    groups = [*by_instrument.values()]
+    if crew and (lanes := crew.lanes(len(groups), paying=_PAYS_FOR_A_WORKER)):
+        coming = valuing_desk.value(crew, lanes, knowledge, methodology, groups, strict=strict)
+    else:
+        valuer = Valuer(knowledge.on, methodology, knowledge, strict=strict)
+        coming = ((n, valuer.value(*from_rows([row], Position))) for n, row in chain(*groups))
+    with closing(coming):
+        label = f"Valuing {knowledge.on} under {methodology.id}"
+        done = dict(next(coming) for _ in context.progress(held, label))
+        done.update(coming)  # nothing, but the workers' last words
+    return [Result(done[place], sources) for place, (_, sources) in enumerate(held)]
 
 
 def check_portfolio(portfolio: str | None, known: Collection[str]) -> None:

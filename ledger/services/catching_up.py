@@ -17,8 +17,10 @@ from ledger.services.calculating import MonthsWork, knowledge_on
 from ledger.services.calendar import Days
 from ledger.services.context import Context, check_dates
 from ledger.services.findings import Finding
+from ledger.services.runs import Run
 from ledger.services.views import Valuation
 from ledger.store import disposed, log, pins, records, valuations
+from ledger.workers.crew import Crew
 
 RECHECK_DAYS = 7
 _DAY = dt.timedelta(1)
@@ -75,6 +77,8 @@ def catch_up(
     last: dt.date | None = None,
     recheck_days: int = RECHECK_DAYS,
     language: Language = "en",
+    workers: int | None = None,
+    scheduler: str | None = None,
 ) -> CaughtUp:
     """Up to yesterday, since today's market has not closed.
 
@@ -95,24 +99,25 @@ def catch_up(
         named, reviews_due = list(plan.days()), list(plan.reviews_due())
 
     days, changes, failed = [], dict[LevelChange, bool](), list[Finding]()
-    month = MonthsWork()
-    for day, candidates in named:
-        with context.database.reading() as connection:
-            due = [each for each in candidates if plan.is_due(connection, day, each)]
-        if not due:
-            continue
-        only = [each.methodology.id for each in due]
-        run = valuing.run(context, day, chosen, None, month=month, only=only)
-        changes |= _level_changes(context, run)
-        monitored = set[str]()
-        if only := [each.methodology.id for each in due if each.monitored]:
-            found = monitoring.monitor(
-                context, day, methodology, language=language, only=only, valued=run
-            )
-            monitored = set(found.new)
-            failed += [f for f in found.findings if f.outcome == FAILED and f.id in monitored]
-        if run.recorded or run.voided or monitored:
-            days.append(_done(run, len(monitored)))
+    with Crew(workers, scheduler) as crew:
+        manner = valuing.Manner(crew=crew, month=MonthsWork())
+        for day, candidates in named:
+            with context.database.reading() as connection:
+                due = [each for each in candidates if plan.is_due(connection, day, each)]
+            if not due:
+                continue
+            only = [each.methodology.id for each in due]
+            run = valuing.run(context, day, chosen, None, manner, only=only)
+            changes |= _level_changes(context, run)
+            monitored = set[str]()
+            if only := [each.methodology.id for each in due if each.monitored]:
+                found = monitoring.monitor(
+                    context, day, methodology, language=language, only=only, valued=run
+                )
+                monitored = set(found.new)
+                failed += [f for f in found.findings if f.outcome == FAILED and f.id in monitored]
+            if run.recorded or run.voided or monitored:
+                days.append(_done(run, len(monitored)))
 
     with context.database.reading() as connection:
         since = days[0].date if days else dt.date.max
@@ -201,9 +206,9 @@ class _Plan:
             yield from filter(None, [reviews.due(self._connection, each, used)])
 
 
-def _level_changes(context: Context, run: valuing.Run) -> dict[LevelChange, bool]:
+def _level_changes(context: Context, run: Run) -> dict[LevelChange, bool]:
     """Each with whether it comes of a market that is no longer active."""
-    new = [each for each in run.valuations if int(each.id) > run.as_of]
+    new = [each for each in run.valuations if int(each.id) > run.as_of] if run.recorded else []
     changes = []
     with context.database.reading() as connection:
         names = {each.methodology.partition("@")[0] for each in new}
@@ -233,13 +238,13 @@ def _change(valuation: Valuation, before: int | None) -> LevelChange:
     )
 
 
-def _done(run: valuing.Run, monitored: int) -> DayDone:
+def _done(run: Run, monitored: int) -> DayDone:
     return DayDone(
         date=run.date,
         methodologies=run.methodologies,
         positions=len(run.valuations),
         valued=run.recorded,
-        not_valued=sum(each.reason is not None for each in run.valuations),
+        not_valued=run.not_valued,
         voided=run.voided,
         monitored=monitored,
     )

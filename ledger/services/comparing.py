@@ -11,9 +11,9 @@ from calc.canonical import Document
 from calc.methodologies.methodology import Language, Methodology
 from calc.numbers import MONEY, money, total_of
 from ledger.services import methodologies
-from ledger.services.calculating import calculate, check_portfolio, knowledge_on
+from ledger.services.calculating import calculate, check_portfolio, held_in, knowledge_on
 from ledger.services.context import Context, check_dates
-from ledger.services.valuing import LevelTotal, level_totals
+from ledger.services.runs import LevelTotal, level_totals
 from ledger.services.views import TraceStep, trace_step
 
 Key = tuple[str, str]  # a section of the trace, and a name
@@ -76,8 +76,9 @@ def compare(
         knowledge = knowledge_on(connection, on)
         check_portfolio(portfolio, knowledge.portfolios())
         only = None if portfolio is None else [portfolio]
+        held = held_in(knowledge, only)
         runs = [
-            [done.record for done, *_ in calculate(context, knowledge, m, only)] for m in chosen
+            [done.record for done, *_ in calculate(context, knowledge, m, held)] for m in chosen
         ]
     positions = [_position(records, chosen, language) for records in zip(*runs, strict=True)]
     a = _totals(chosen[0], [each.a for each in positions])

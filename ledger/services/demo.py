@@ -27,6 +27,7 @@ from ledger.services import (
 from ledger.services.context import Actor, Context
 from ledger.services.decisions import Asked
 from ledger.services.findings import Finding
+from ledger.services.runs import Run
 from ledger.services.views import Valuation
 
 _VALUER = Actor("synthetic-valuer", "valuer")
@@ -37,7 +38,7 @@ _VISITOR, _VISIT_DAYS = Actor("synthetic-visitor", "admin"), 30
 @frozen(kw_only=True)
 class DemoReport:
     imported: importing.ImportReport | None  # none when it had run before
-    runs: Sequence[valuing.Run]  # after the correction
+    runs: Sequence[Run]  # after the correction
     judgement: judgements.JudgementView
     corrected: Sequence[Valuation]  # the new versions that the correction made
     failed: Sequence[Finding]  # at the end of the month before, and on the day
@@ -108,7 +109,7 @@ def _visitor(context: Context) -> users.NewUser:
     return users.issue(context, _VISITOR.name, days=_VISIT_DAYS)
 
 
-def _value(context: Context) -> list[valuing.Run]:
+def _value(context: Context) -> list[Run]:
     return [
         run for name in built_in_sources() for run in valuing.value(context, synthetic.DAY, name)
     ]

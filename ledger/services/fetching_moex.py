@@ -14,7 +14,7 @@ from ledger.fetching.reach import seeks_analogues
 from ledger.fetching.series import Series, Span, may_trade
 from ledger.readers.iss_history import TENORS
 from ledger.services import fetching_series as series
-from ledger.services.calculating import calculate, knowledge_on
+from ledger.services.calculating import calculate, held_in, knowledge_on
 from ledger.services.fetching_downloads import Downloads
 from ledger.services.fetching_held import Held
 from ledger.services.fetching_order import Order
@@ -135,7 +135,8 @@ def _searched_for_analogues(order: Order) -> list[str]:
                 own = [
                     n for n in held if n not in pinned or pinned[n].methodology == methodology.id
                 ]
-                for result in calculate(order.context, knowledge, methodology, own):
+                positions = held_in(knowledge, own)
+                for result in calculate(order.context, knowledge, methodology, positions):
                     for pool in result.calculated.pools:
                         search, kind, *_ = [*pool.question.subject.split("/"), ""]
                         found |= {market_of(kind)} if search == "analogue" else set()

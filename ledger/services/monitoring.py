@@ -15,6 +15,7 @@ from calc.records import MONITORING
 from ledger.services import findings, methodologies, pinning, valuing
 from ledger.services.calculating import Result, check_portfolio, knowledge_on
 from ledger.services.context import Context, check_dates
+from ledger.services.runs import Run
 from ledger.services.sealing import LEARNED, Batch, Overtaken, seal
 from ledger.store import log, records, valuations
 
@@ -27,7 +28,7 @@ class Monitoring:
     methodologies: Sequence[str]
     findings: Sequence[findings.Finding]
     new: Sequence[str]  # the ids of the records that this run made
-    valued: valuing.Run | None  # where the date had to be valued first
+    valued: Run | None  # where the date had to be valued first
 
 
 def monitor(
@@ -38,7 +39,7 @@ def monitor(
     portfolio: str | None = None,
     language: Language = "en",
     only: Sequence[str] | None = None,
-    valued: valuing.Run | None = None,
+    valued: Run | None = None,
 ) -> Monitoring:
     """A date that is not valued, or was valued before the ledger learned more, is valued first.
 
@@ -96,7 +97,7 @@ def _are_fresh(
     methodology: Methodology,
     pins: pinning.Pins,
     entries: Mapping[tuple[str, str], log.Entry],
-    valued: valuing.Run | None,
+    valued: Run | None,
 ) -> bool:
     """A run goes over a whole portfolio, so its latest record tells when that was last done."""
     held = {

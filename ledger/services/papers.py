@@ -11,6 +11,7 @@ from sqlalchemy import Connection
 from calc.blocks import OF_ENTRIES
 from calc.canonical import Document
 from calc.methodologies.methodology import Language
+from ledger.errors import damaged
 from ledger.readers.tables import locate
 from ledger.services import queries
 from ledger.services.context import Context
@@ -26,7 +27,7 @@ from ledger.services.views import (
 )
 from ledger.store import log, records
 from ledger.store.chains import Standing, subject_of
-from ledger.store.contents import BLOCKS, damaged
+from ledger.store.contents import BLOCKS
 
 
 @frozen(kw_only=True)

@@ -1,37 +1,31 @@
 """Replaying records from their own inputs, and comparing the digests."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Generator, Iterable, Sequence
+from contextlib import closing
 from datetime import date
 from functools import partial
-from typing import Any
+from itertools import islice
+from pathlib import Path
 
 from attrs import frozen
+from sqlalchemy import Connection
 
-from calc.blocks import Block
-from calc.canonical import canonical_json, digest_of
-from calc.methodologies.methodology import Methodology
 from calc.records import RECORD_KINDS
-from calc.replay import NotCited, Replayer, differences
 from ledger.errors import LedgerError
+from ledger.proof.repeating import Evidence, ReplayDifference
 from ledger.services import queries
-from ledger.services.context import Context
-from ledger.store import disposed, log, methodologies, records, valuations
-from ledger.store.contents import BLOCKS, damaged
+from ledger.services.bookmarks import Bookmark, Reached
+from ledger.services.context import Context, check_dates
+from ledger.store import disposed, log, records
+from ledger.store.contents import BLOCKS
+from ledger.store.database import batches
+from ledger.workers import replaying_desk
+from ledger.workers.crew import Crew
+from ledger.workers.replaying_job import Batch, replay_batch
 
-_BATCH = 500
-_BLOCKS_IN_MEMORY = 40_000
-
-
-@frozen
-class ReplayDifference:
-    id: str
-    field: str
-    recorded: Any
-    replayed: Any
-
-    def __str__(self) -> str:
-        recorded = "" if self.recorded is None else f"recorded {self.recorded}, replayed "
-        return f"{self.field}: {recorded}{self.replayed}"
+_BATCH = 250
+_STRETCH = 50_000  # records that are read in one transaction, and after which the place is saved
+_PAYS_FOR_A_WORKER = 1500  # records
 
 
 @frozen(kw_only=True)
@@ -47,89 +41,84 @@ class ReplayReport:
 
 
 def replay(
-    context: Context, identifiers: Iterable[str | int] | None = None, on: date | None = None
+    context: Context,
+    identifiers: Iterable[str | int] | None = None,
+    on: date | None = None,
+    *,
+    to: date | None = None,
+    resume: Path | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
 ) -> ReplayReport:
-    """Replay the records named, or every version of a date's, or else all that the log holds."""
+    """Replay the records named, or every version of some dates', or else all that the log holds.
+
+    `resume` is a file that keeps the place until the replay ends.
+    """
     context.require("read")
-    found: list[ReplayDifference] = []
     with context.database.reading() as connection:
-        if identifiers is not None:
-            numbers, gone = queries.existing(connection, identifiers, any_record=True), 0
-        elif on is None:
-            logged = log.numbers_of(connection, *RECORD_KINDS)
-            ended = disposed.among(connection, logged)
-            numbers, gone = [seq for seq in logged if seq not in ended], len(ended)
-        else:
-            numbers = valuations.every_version(connection, on)
-            numbers += records.every_version(connection, on)
-            if not (gone := disposed.records(connection, on, on)) and not numbers:
-                raise LedgerError("NOT_FOUND", f"No valuation is recorded for {on}.")
-        evidence = Evidence(partial(BLOCKS.get, connection))
-        entries: dict[int, log.Entry] = {}
-        for index, seq in enumerate(context.progress(numbers, "Replaying")):
-            if index % _BATCH == 0:
-                entries = log.intact(connection, numbers[index : index + _BATCH])
-                evidence.fetch_for(entries.values())
-            found += replay_one(seq, entries.get(seq), evidence)
-    matched = len(numbers) - len({difference.id for difference in found})
-    return ReplayReport(replayed=len(numbers), matched=matched, differences=found, disposed=gone)
+        numbers, gone = _chosen(connection, identifiers, on, to)
+        bookmark = Bookmark(resume, numbers)
+        reached = bookmark.read(connection)
+    ticks = iter(context.progress(range(reached.records, len(numbers)), "Replaying"))
+    with Crew(workers, scheduler) as crew:
+        for stretch in batches(numbers[reached.records :], _STRETCH):
+            with context.database.reading() as connection:
+                ended, found = disposed.among(connection, stretch), list[ReplayDifference]()
+                left = [seq for seq in stretch if seq not in ended]
+                with closing(_replayed(connection, crew, left)) as coming:
+                    for count, differences in coming:
+                        found += differences
+                        next(islice(ticks, count, count), None)
+                found.sort(key=lambda each: int(each.id))
+                reached = Reached(
+                    reached.records + len(stretch),
+                    reached.disposed + len(ended),
+                    [*reached.differences, *found],
+                )
+                bookmark.write(connection, reached)
+    for _ in ticks:  # those disposed of
+        pass
+    bookmark.remove()
+    replayed = reached.records - reached.disposed
+    return ReplayReport(
+        replayed=replayed,
+        matched=replayed - len({difference.id for difference in reached.differences}),
+        differences=reached.differences,
+        disposed=gone + reached.disposed,
+    )
 
 
-def replay_one(seq: int, entry: log.Entry | None, evidence: "Evidence") -> list[ReplayDifference]:
-    """Damage is a finding about this record, and does not stop the replay of others."""
-    try:
-        if entry is None:
-            raise damaged(f"entry {seq}")
-        record, envelope = entry.payload["record"], entry.payload["envelope"]
-        methodology = evidence.methodology(record["methodology"]["digest"])
-        again = evidence.replayer.replay(
-            record, methodology, envelope["pools"], strict=envelope.get("strict", False)
-        )
-    except LedgerError as error:
-        return [ReplayDifference(str(seq), "evidence", None, error.message)]
-    except NotCited as error:
-        return [ReplayDifference(str(seq), "inputs", None, f"The record does not cite: {error}.")]
-    sealed = entry.payload["digest"]
-    if again.digest == sealed and again.record == record:
-        return []
-    changes = [ReplayDifference(str(seq), *each) for each in differences(record, again.record)]
-    digest = again.digest if again.digest != sealed else digest_of(canonical_json(record))
-    return [ReplayDifference(str(seq), "digest", sealed, digest), *changes]
+def _chosen(
+    connection: Connection,
+    identifiers: Iterable[str | int] | None,
+    on: date | None,
+    to: date | None,
+) -> tuple[list[int], int]:
+    """In the log's order; and how many more there were, that have been disposed of."""
+    if identifiers is not None:
+        return sorted(queries.existing(connection, identifiers, any_record=True)), 0
+    if on is None:
+        return log.numbers_of(connection, *RECORD_KINDS), 0
+    check_dates(on, to)
+    numbers = records.of_any_kind(connection, on, to or on)
+    if not (gone := disposed.records(connection, on, to or on)) and not numbers:
+        days = f"{on} to {to}" if to else on
+        raise LedgerError("NOT_FOUND", f"No valuation is recorded for {days}.")
+    return numbers, gone
 
 
-class Evidence:
-    """Stored blocks and methodologies: all that a replay may read."""
+def _replayed(
+    connection: Connection, crew: Crew, numbers: Sequence[int]
+) -> Generator[replaying_desk.Done]:
+    parts = [*batches(records.by_day_and_security(connection, numbers), _BATCH)]
+    payloads, bodies = partial(_payloads, connection), partial(BLOCKS.get, connection)
+    if lanes := crew.lanes(len(numbers), paying=_PAYS_FOR_A_WORKER):
+        yield from replaying_desk.replay(crew, min(lanes, len(parts)), parts, payloads, bodies)
+    else:
+        evidence = Evidence(bodies)
+        yield from ((len(part), replay_batch(payloads(part), evidence)) for part in parts)
 
-    def __init__(self, bodies: Callable[[Iterable[str]], Mapping[str, bytes]]) -> None:
-        self._bodies = bodies
-        self._blocks: dict[str, Block] = {}
-        self._methodologies: dict[str, Methodology] = {}
-        self.replayer = Replayer(self._block)
 
-    def fetch_for(self, entries: Iterable[log.Entry]) -> None:
-        if len(self._blocks) > _BLOCKS_IN_MEMORY:
-            self._blocks.clear()
-            self.replayer = Replayer(self._block)
-        payloads = [entry.payload for entry in entries]
-        self._fetch({pool for each in payloads for pool in each["envelope"]["pools"]})
-        wanted = {digest for each in payloads for digest in each["record"]["inputs"]}
-        while wanted:
-            new = self._fetch(wanted)
-            wanted = {digest for block in new for digest in block.inputs or ()}
-
-    def methodology(self, digest: str) -> Methodology:
-        if digest not in self._methodologies:
-            body = self._bodies([digest]).get(digest)
-            self._methodologies[digest] = methodologies.built(digest, body)
-        return self._methodologies[digest]
-
-    def _fetch(self, digests: set[str]) -> list[Block]:
-        bodies = self._bodies(digests - self._blocks.keys())
-        new = {digest: Block.parse(body) for digest, body in bodies.items()}
-        self._blocks |= new
-        return list(new.values())
-
-    def _block(self, digest: str) -> Block:
-        if digest not in self._blocks:
-            raise damaged(f"block {digest}")
-        return self._blocks[digest]
+def _payloads(connection: Connection, numbers: Sequence[int]) -> Batch:
+    intact = {row.seq: row.body for row in log.stored(connection, numbers) if row.is_chained}
+    return [(seq, intact.get(seq)) for seq in numbers]

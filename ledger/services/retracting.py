@@ -9,7 +9,7 @@ from attrs import frozen
 from sqlalchemy import Connection
 
 from calc.knowledge.answers import Knowledge
-from ledger.errors import LedgerError
+from ledger.errors import LedgerError, damaged
 from ledger.readers import recognition
 from ledger.readers.files import SourceFile
 from ledger.readers.options import Options
@@ -18,7 +18,7 @@ from ledger.services import lots, queries
 from ledger.services.context import Context, sequence_number, stated_reason
 from ledger.services.importing import filed
 from ledger.store import facts, log
-from ledger.store.contents import SOURCE_FILES, damaged
+from ledger.store.contents import SOURCE_FILES
 
 
 @frozen(kw_only=True)

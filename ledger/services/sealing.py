@@ -1,20 +1,20 @@
 """Sealing a date's records into the log: new versions, their envelopes, and voids."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 from typing import Protocol
 
-from attrs import frozen
+from attrs import field, frozen
 from sqlalchemy import Connection
 
-from calc.blocks import Block, Source
-from calc.canonical import Document, canonical_text_json, digest_of
+from calc.canonical import Document
 from calc.methodologies.methodology import Methodology
 from calc.records import CALIBRATION, MONITORING, VALUATION, Calculated
 from ledger.errors import LedgerError
 from ledger.services.calculating import Result
 from ledger.services.context import Context
 from ledger.services.methodologies import record_on_first_use
+from ledger.services.trails import Trails
 from ledger.store import disposed, judgements, log, valuations
 from ledger.store.chains import Link, subject_of
 from ledger.store.contents import BLOCKS
@@ -47,6 +47,7 @@ class Batch:
     methodology: Methodology
     pins: Mapping[str, int | None] | None  # the portfolios, each with the pin that chose it
     results: Sequence[Result]
+    standing: Mapping[tuple[str, str], int] = field(factory=dict)  # not calculated again
 
 
 @frozen
@@ -73,6 +74,11 @@ def seal(
         links = (link for chain in chains for link in chain.values())
         if learned and any((link.voided_seq or link.seq) > learned for link in links):
             raise Overtaken
+        for batch, chain in zip(batches, chains, strict=True):
+            for subject, seq in batch.standing.items():
+                link = chain.pop(subject, None)
+                if link is None or link.seq != seq or link.voided_seq:
+                    raise Overtaken
         _refuse_to_start_again(on, batches, chains, disposed.days(connection, on, on))
         return [
             _seal(connection, context.actor.name, index, batch, chain, {"as_of": as_of, **envelope})
@@ -105,7 +111,7 @@ def _seal(
     chains: dict[tuple[str, str], Link],
     envelope: Document,
 ) -> Sealed:
-    cited = _Citations()
+    cited = Trails()
     relied_on = [_judgements(each.calculated) for each in batch.results]
     signed = judgements.signatures(connection, {number for ids in relied_on for number in ids})
     named = _judgements_named(connection, batch, chains)
@@ -174,35 +180,3 @@ def _judgements(calculated: Calculated) -> list[int]:
         for row, source in zip(block.rows, block.sources, strict=True)
     }
     return [ids[frozenset(decision.items())] for decision in calculated.record["judgements"]]
-
-
-class _Citations:
-    """The blocks that new records cite, directly or through a calculation."""
-
-    def __init__(self) -> None:
-        self.bodies: dict[str, bytes] = {}
-        self._source_lists: dict[str, str] = {}
-
-    def add(self, calculated: Calculated) -> Document:
-        """Keep a record's blocks, and return what its envelope says of them."""
-        self._keep([*calculated.inputs, *calculated.pools])
-        return {
-            "sources": [self._sources(block) for block in calculated.inputs],
-            "pools": sorted(pool.digest for pool in calculated.pools),
-        }
-
-    def _keep(self, blocks: Iterable[Block]) -> None:
-        for block in blocks:
-            if block.digest not in self.bodies:
-                self.bodies[block.digest] = block.body
-                self._keep(block.cites)
-
-    def _sources(self, block: Block) -> Sequence[Source] | str:
-        """A fact's rows are listed in place. A calculation's are shared, as a block."""
-        if block.inputs is None:
-            return block.sources
-        if block.digest not in self._source_lists:
-            body = canonical_text_json({"sources": [self._sources(each) for each in block.cites]})
-            self._source_lists[block.digest] = digest_of(body)
-            self.bodies[digest_of(body)] = body
-        return self._source_lists[block.digest]

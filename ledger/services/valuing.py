@@ -1,68 +1,38 @@
 """Valuing every position held, one date at a time."""
 
 import datetime as dt
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from decimal import Decimal
-from typing import Protocol
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
-from attrs import frozen
 from sqlalchemy import Connection
 
+from calc.knowledge.answers import Knowledge
 from calc.methodologies.methodology import Methodology
-from calc.numbers import total_of
-from ledger.services import methodologies, pinning, queries
-from ledger.services.calculating import MonthsWork, calculate, check_portfolio, knowledge_on
+from ledger.errors import damaged
+from ledger.services import methodologies, pinning, reusing
+from ledger.services.calculating import (
+    MonthsWork,
+    calculate,
+    check_portfolio,
+    held_in,
+    knowledge_on,
+)
 from ledger.services.calendar import Days
 from ledger.services.context import Context, check_dates
+from ledger.services.runs import Kept, Run, Valuations, brief_of
 from ledger.services.sealing import Batch, Overtaken, Sealed, seal
-from ledger.services.views import Valuation, valuation_view
 from ledger.store import log, pins
-from ledger.store.chains import CURRENT
+from ledger.store.chains import subject_of
+from ledger.workers.crew import Crew
 
 
-@frozen
-class LevelTotal:
-    level: int
-    positions: int
-    fair_value: Decimal
+class Manner(NamedTuple):
+    """How the dates of one command are valued."""
 
-
-class Valued(Protocol):
-    @property
-    def level(self) -> int | None: ...
-
-    @property
-    def fair_value(self) -> Decimal | None: ...
-
-
-def level_totals(valuations: Iterable[Valued]) -> list[LevelTotal]:
-    values = defaultdict(list)
-    for valuation in valuations:
-        if valuation.level is not None and valuation.fair_value is not None:
-            values[valuation.level].append(valuation.fair_value)
-    return [LevelTotal(level, len(each), total_of(each)) for level, each in sorted(values.items())]
-
-
-@frozen(kw_only=True)
-class Run:
-    """One date's current valuations, whether this run recorded them or an earlier one did."""
-
-    date: dt.date
-    methodologies: Sequence[str]
-    pins: Mapping[str, str]  # by portfolio, where the pins chose
-    valuations: Sequence[Valuation]
-    recorded: int
-    voided: int
-    as_of: int  # the last entry that it could see
-
-    @property
-    def totals(self) -> list[LevelTotal]:
-        return level_totals(self.valuations)
-
-    @property
-    def warnings(self) -> Counter[str]:
-        return Counter(warning.code for each in self.valuations for warning in each.warnings)
+    strict: bool = False
+    recalculate: bool = False  # even a valuation of which no input has changed
+    crew: Crew | None = None
+    month: MonthsWork | None = None
 
 
 def value(
@@ -73,6 +43,9 @@ def value(
     to: dt.date | None = None,
     portfolio: str | None = None,
     strict: bool = False,
+    recalculate: bool = False,
+    workers: int | None = None,
+    scheduler: str | None = None,
 ) -> Iterator[Run]:
     """Value one date or, with `to`, each day of a span that a methodology names.
 
@@ -83,9 +56,10 @@ def value(
     with context.database.reading() as connection:
         chosen = None if methodology is None else methodologies.find(connection, methodology)
         due = _due(connection, chosen, portfolio, on, to) if to and to > on else {on: None}
-    month = MonthsWork()
-    for day, only in due.items():
-        yield run(context, day, chosen, portfolio, month=month, strict=strict, only=only)
+    with Crew(workers, scheduler) as crew:
+        manner = Manner(strict, recalculate, crew, MonthsWork())
+        for day, only in due.items():
+            yield run(context, day, chosen, portfolio, manner, only=only)
 
 
 def in_force(connection: Connection, chosen: Methodology | None, on: dt.date) -> list[Methodology]:
@@ -120,54 +94,80 @@ def run(
     on: dt.date,
     methodology: Methodology | None,
     portfolio: str | None,
+    manner: Manner = Manner(),  # noqa: B008
     *,
-    month: MonthsWork | None = None,
-    strict: bool = False,
     only: Sequence[str] | None = None,
 ) -> Run:
     """`only` keeps to some of the pinned methodologies."""
     while True:
         with context.database.reading() as connection:
             as_of = log.head(connection)
-            knowledge = knowledge_on(connection, on, month)
+            knowledge = knowledge_on(connection, on, manner.month)
             plan = pinning.plan_for(connection, knowledge, methodology, portfolio, only)
-            batches = [
-                Batch(chosen, held, calculate(context, knowledge, chosen, held, strict=strict))
-                for chosen, held in plan
-            ]
+            drafts = [_draft(context, connection, knowledge, *each, manner) for each in plan]
             portfolios = knowledge.portfolios()
+        batches = [batch for batch, _ in drafts]
         try:
-            sealed = seal(context, on, batches, as_of=as_of, strict=strict)
+            sealed = seal(context, on, batches, as_of=as_of, strict=manner.strict)
         except Overtaken:
             continue
         voided = sum(each.voided for each in sealed)
         if not voided:
             check_portfolio(portfolio, portfolios)
+        current = [
+            (each, batch.methodology)
+            for (batch, places), done in zip(drafts, sealed, strict=True)
+            for each in _current(context, places, done)
+        ]
         return Run(
             date=on,
-            methodologies=[b.methodology.id for b in batches if b.results or methodology],
+            methodologies=[b.methodology.id for b, places in drafts if places or methodology],
             pins={
                 name: m.id
                 for m, held in plan
                 for name, pin in (held or {}).items()
                 if pin and name in portfolios
             },
-            valuations=[
-                view
-                for batch, done in zip(batches, sealed, strict=True)
-                for view in _views(context, batch.methodology, done)
-            ],
+            valuations=Valuations(current),
+            calculated=sum(len(batch.results) for batch in batches),
             recorded=sum(len(each.recorded) for each in sealed),
             voided=voided,
             as_of=as_of,
         )
 
 
-def _views(context: Context, methodology: Methodology, sealed: Sealed) -> list[Valuation]:
-    new = {entry.seq: entry for entry in sealed.recorded}
+def _draft(
+    context: Context,
+    connection: Connection,
+    knowledge: Knowledge,
+    methodology: Methodology,
+    portfolios: pinning.Pins,
+    manner: Manner,
+) -> tuple[Batch, list[Kept | None]]:
+    """What is to be sealed; and for each position, the valuation that stands, if one does."""
+    held, strict, earlier = held_in(knowledge, portfolios), manner.strict, {}
+    if not manner.recalculate:
+        earlier = reusing.standing(connection, knowledge, methodology, portfolios, strict=strict)
+    places = []
+    for row, _ in held:
+        found = earlier.get((row["portfolio"], row["instrument"]))
+        places.append(found.kept if found and found.position == row else None)
+    due = [position for position, kept in zip(held, places, strict=True) if not kept]
+    results = calculate(context, knowledge, methodology, due, strict=strict, crew=manner.crew)
+    standing = {kept.subject: kept.stored.seq for kept in places if kept}
+    return Batch(methodology, portfolios, results, standing), places
+
+
+def _current(
+    context: Context, places: Sequence[Kept | None], sealed: Sealed
+) -> list[log.Entry | Kept]:
+    found: dict[int, log.Entry | Kept] = {entry.seq: entry for entry in sealed.recorded}
     with context.database.reading() as connection:
-        earlier = iter(queries.views(connection, [seq for seq in sealed.current if seq not in new]))
-    return [
-        valuation_view(new[seq], CURRENT, methodology, "en") if seq in new else next(earlier)
-        for seq in sealed.current
-    ]
+        for row in log.stored(connection, [seq for seq in sealed.current if seq not in found]):
+            if row.is_chained and (body := row.body):
+                record = row.entry(body).payload["record"]
+                found[row.seq] = Kept(subject_of(record), row, brief_of(record))
+    if lost := {*sealed.current} - found.keys():
+        raise damaged(f"entry {min(lost)}")
+    calculated = iter(sealed.current)
+    return [kept or found[next(calculated)] for kept in places]

@@ -6,12 +6,13 @@ from attrs import frozen
 
 from calc.blocks import Block
 from calc.methodologies.methodology import Language
+from ledger.errors import damaged
 from ledger.services import queries
 from ledger.services.changes import Change, InputChange, input_changes, record_changes
 from ledger.services.context import Context
 from ledger.services.views import Valuation
 from ledger.store import browsing, log
-from ledger.store.contents import BLOCKS, damaged
+from ledger.store.contents import BLOCKS
 
 
 @frozen

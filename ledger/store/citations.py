@@ -8,12 +8,13 @@ from sqlalchemy import Connection
 
 from calc.canonical import Document
 from calc.records import RECORD_KINDS
-from ledger.store.contents import BLOCKS, damaged
+from ledger.errors import damaged
+from ledger.store.contents import BLOCKS
 from ledger.store.database import batches
 from ledger.store.log import Entry
 from ledger.store.scratch import Shelf
 
-_CITING = (b'{"inputs":', b'{"sources":')  # how a calculation and a list of sources begin
+_CITING = (b'{"inputs":', b'{"asked":')  # how a calculation and its trail begin
 
 
 class Cited(NamedTuple):
@@ -31,7 +32,7 @@ class Contents:
         payload = entry.payload
         if entry.kind in RECORD_KINDS:
             record, envelope = payload["record"], payload["envelope"]
-            lists = [each for each in envelope["sources"] if isinstance(each, str)]
+            lists = trails_in(envelope)
             method = record["methodology"]["digest"]
             return Cited([*record["inputs"], *lists, *envelope["pools"], method])
         if entry.kind == "import":
@@ -53,7 +54,12 @@ def cited_by_block(body: bytes) -> list[str]:
     if not body.startswith(_CITING):
         return []
     block = orjson.loads(body)
-    return [each for each in block.get("inputs") or block.get("sources", ()) if type(each) is str]
+    return trails_in(block) if "asked" in block else list(block["inputs"])
+
+
+def trails_in(trail: Document) -> list[str]:
+    """Of an envelope, or of a trail: the digests of those of its calculations and pools."""
+    return [each for each in (*trail["asked"], *trail["sources"]) if type(each) is str]
 
 
 def reach(connection: Connection, digests: Iterable[str], seen: Shelf) -> Iterator[bytes]:

@@ -7,7 +7,6 @@ import zstandard
 from sqlalchemy import Connection, Table, insert, select
 
 from calc.canonical import digest_of
-from ledger.errors import LedgerError
 from ledger.store import tables
 from ledger.store.database import batches
 
@@ -19,11 +18,6 @@ class _Codecs(threading.local):
 
 
 _codecs = _Codecs()
-
-
-def damaged(what: str) -> LedgerError:
-    message = f"The ledger is damaged: {what} is missing or altered. Restore it from a backup."
-    return LedgerError("DAMAGED", message)
 
 
 def pack(content: bytes) -> bytes:

@@ -90,6 +90,17 @@ def horizon(connection: Connection) -> int:
     return seq
 
 
+@contextmanager
+def looking_back(connection: Connection, seq: int) -> Iterator[None]:
+    """Within the block, no later entry has happened."""
+    before = horizon(connection)
+    connection.execution_options(**{_HORIZON: min(seq, before)})
+    try:
+        yield
+    finally:
+        connection.execution_options(**{_HORIZON: before})
+
+
 def _backend(location: str, create: bool) -> Backend:
     if location.partition("://")[0] in SCHEMES and "://" in location:
         return PostgreSQL(location)

@@ -7,8 +7,9 @@ from typing import BinaryIO
 from sqlalchemy import Connection
 
 from calc.canonical import Document, digest_of
+from ledger.errors import damaged
 from ledger.store import log
-from ledger.store.contents import SOURCE_FILES, damaged
+from ledger.store.contents import SOURCE_FILES
 
 KIND = "export"
 PART = 4 * 2**20

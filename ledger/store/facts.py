@@ -12,8 +12,9 @@ from sqlalchemy import Connection, and_, case, func, insert, or_, select, update
 from calc.canonical import canonical_text_json, digest_of
 from calc.facts.kinds import Kind
 from calc.knowledge.statements import Facts, Nearest, Statement
+from ledger.errors import damaged
 from ledger.store import tables
-from ledger.store.contents import BLOCKS, damaged, pack, unpack
+from ledger.store.contents import BLOCKS, pack, unpack
 from ledger.store.database import horizon
 
 _FACT = tables.table(tables.Fact)
@@ -105,6 +106,9 @@ class StoredFacts:
     def about(self, kind: Kind, period: str, subject: str) -> Sequence[Statement]:
         held = self._period(kind, period).get(subject)
         return _statements(held) if held else ()
+
+    def mark(self, kind: Kind, period: str, subject: str) -> object:
+        return sorted(self._period(kind, period).get(subject, ()))
 
     def nearest(self, kind: Kind, on: date) -> Nearest:
         of_kind = and_(_FACT.c.kind == kind.name, self._in_force)

@@ -11,9 +11,10 @@ from sqlalchemy import Connection, LargeBinary, cast, func, insert, select
 
 from calc.canonical import Document, canonical_text_json
 from calc.records import RECORD_KINDS
+from ledger.errors import damaged
 from ledger.proof.merkle import leaf_hash
 from ledger.store import tables, tree
-from ledger.store.contents import damaged, pack, unpack
+from ledger.store.contents import pack, unpack
 from ledger.store.database import batches, horizon
 
 ENTRY = tables.table(tables.Entry)

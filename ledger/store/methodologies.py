@@ -1,19 +1,16 @@
 """The methodologies that a ledger has used, kept so that no installed file is needed again."""
 
-from functools import lru_cache
-
 from sqlalchemy import Connection, insert, select
 
 from calc.canonical import digest_of
-from calc.methodologies.building import from_body
-from calc.methodologies.methodology import Methodology, MethodologyError
-from ledger.errors import LedgerError
+from calc.methodologies.methodology import Methodology
+from ledger.errors import damaged
+from ledger.proof.repeating import built
 from ledger.store import log, tables
-from ledger.store.contents import BLOCKS, SOURCE_FILES, damaged
+from ledger.store.contents import BLOCKS, SOURCE_FILES
 from ledger.store.database import horizon
 
 _METHODOLOGY = tables.table(tables.Methodology)
-_built = lru_cache(maxsize=64)(from_body)
 
 
 def digests(connection: Connection) -> dict[tuple[str, int], str]:
@@ -24,16 +21,6 @@ def digests(connection: Connection) -> dict[tuple[str, int], str]:
 
 def load(connection: Connection, digest: str) -> Methodology:
     return built(digest, BLOCKS.get(connection, [digest]).get(digest))
-
-
-def built(digest: str, body: bytes | None) -> Methodology:
-    if body is None:
-        raise damaged(f"the methodology with digest {digest}")
-    try:
-        return _built(body)
-    except MethodologyError as error:
-        message = f"This release cannot run the stored methodology: {error}. Upgrade Fairledger."
-        raise LedgerError("BAD_METHODOLOGY", message) from error
 
 
 def add(connection: Connection, actor: str, methodology: Methodology, source: str) -> None:

@@ -8,9 +8,10 @@ from sqlalchemy.exc import IntegrityError
 from sqlmodel import SQLModel
 
 from calc.canonical import Document
+from ledger.errors import damaged
 from ledger.store import chains, log
 from ledger.store.backend import Backend
-from ledger.store.contents import BLOCKS, damaged, pack
+from ledger.store.contents import BLOCKS, pack
 from ledger.store.derived import CHAINED, FACT, PROJECTIONS, Derivation, Derived
 from ledger.store.guards import EVIDENCE
 

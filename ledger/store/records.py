@@ -1,7 +1,7 @@
 """The index of records other than valuations: monitoring, calibrations and journals."""
 
 import datetime as dt
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from attrs import frozen
 from sqlalchemy import Connection, and_, func, insert, select
@@ -68,8 +68,23 @@ def standings(connection: Connection, numbers: Iterable[int]) -> dict[int, Stand
     return standings_in(connection, RECORD, numbers)
 
 
-def every_version(connection: Connection, on: dt.date) -> list[int]:
-    return list(connection.scalars(select(_R.seq).where(_R.date == on)))
+def of_any_kind(connection: Connection, first: dt.date, last: dt.date) -> list[int]:
+    """Every version of some dates' records, valuations too, in the order they were recorded."""
+    queries = (select(t.c.seq).where(t.c.date.between(first, last)) for t in (VALUATION, RECORD))
+    return sorted(seq for query in queries for seq in connection.scalars(query))
+
+
+def by_day_and_security(connection: Connection, numbers: Sequence[int]) -> list[int]:
+    """So that records of any kind which cite the same blocks come together."""
+    places = {
+        seq: (str(on), methodology, security)
+        for c in (VALUATION.c, _R)
+        for batch in batches(numbers)
+        for seq, on, methodology, security in connection.execute(
+            select(c.seq, c.date, c.methodology, c.security).where(c.seq.in_(batch))
+        )
+    }
+    return sorted(numbers, key=lambda seq: places.get(seq, ()))
 
 
 def monitoring(connection: Connection, where: Filter, as_of: int, *, failed: bool) -> list[int]:

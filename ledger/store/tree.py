@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from sqlalchemy import Column, Connection, insert, select
 
 from calc.canonical import Document
+from ledger.errors import damaged
 from ledger.proof import merkle
 from ledger.proof.merkle import Frontier, Span
 from ledger.proof.notes import TreeHead
 from ledger.store import tables
-from ledger.store.contents import damaged
 from ledger.store.database import batches
 
 NODE = tables.table(tables.TreeNode)

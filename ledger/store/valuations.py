@@ -203,10 +203,6 @@ def _indexed(connection: Connection, *conditions: ColumnElement[bool]) -> list[I
     return [Indexed(*row) for row in connection.execute(query)]
 
 
-def every_version(connection: Connection, on: dt.date) -> list[int]:
-    return list(connection.scalars(select(_V.seq).where(_V.date == on).order_by(_V.seq)))
-
-
 def versions_between(
     connection: Connection, where: Filter, first: dt.date, last: dt.date
 ) -> list[int]:

@@ -8,12 +8,12 @@ from functools import partial
 from calc.numbers import MONEY, ZERO, normal, rounded, total_of
 from calc.replay import NotCited
 from calc.sensitivity import Unobservable, unobservable_inputs
+from ledger.proof.repeating import Evidence
 from ledger.reports.layout import Cell, Sheet, Term
 from ledger.services.disclosures.changes import technique
 from ledger.services.disclosures.figures import Figures, Part, Row, class_of
 from ledger.services.disclosures.papers import Paper
 from ledger.services.disclosures.span import Span, roubles
-from ledger.services.replaying import Evidence
 from ledger.store.contents import BLOCKS
 from ledger.store.database import batches
 
@@ -59,7 +59,7 @@ def _found(span: Span, papers: Sequence[Paper]) -> Iterator[tuple[Paper, list[Un
     evidence = Evidence(partial(BLOCKS.get, span.connection))
     for batch in span.context.progress(list(batches(papers, 200)), "Shifting the inputs"):
         entries = [entry for entry, _ in span.records(paper.seq for paper in batch)]
-        evidence.fetch_for(entries)
+        evidence.fetch_for([entry.payload for entry in entries])
         for paper, entry in zip(batch, entries, strict=True):
             record, pools = entry.payload["record"], entry.payload["envelope"]["pools"]
             cited = evidence.replayer.evidence(record, pools)

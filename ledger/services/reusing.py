@@ -1,0 +1,140 @@
+"""Which of a date's valuations still stand, so that only the others are calculated again.
+
+A calculation is pure. If each question that it asked has the answer that it had, so has the record.
+"""
+
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import orjson
+from sqlalchemy import Connection
+
+from calc.blocks import OF_ENTRIES, Question
+from calc.canonical import Document
+from calc.facts.kinds import QUOTE, TRADING
+from calc.facts.rows import Row
+from calc.knowledge.answers import Knowledge
+from calc.methodologies.methodology import Methodology
+from ledger.services.calculating import knowledge_on
+from ledger.services.runs import Kept, brief_of
+from ledger.services.sealing import LEARNED
+from ledger.store import log, valuations
+from ledger.store.chains import subject_of
+from ledger.store.citations import trails_in
+from ledger.store.contents import BLOCKS
+from ledger.store.database import batches, looking_back
+
+
+class Standing(NamedTuple):
+    position: Row
+    kept: Kept
+
+
+def standing(
+    connection: Connection,
+    knowledge: Knowledge,
+    methodology: Methodology,
+    portfolios: Collection[str] | None,
+    *,
+    strict: bool,
+) -> dict[tuple[str, str], Standing]:
+    """By portfolio and instrument. Each stands if its position is still the same."""
+    chains = valuations.INDEX.chains(connection, knowledge.on, methodology.name, portfolios)
+    numbers = sorted(link.seq for link in chains.values() if not link.voided_seq)
+    found, since = {}, dict[int, _Since]()
+    for batch in batches(numbers, 1000):
+        rows = log.stored(connection, batch)
+        read = [(row, row.entry(body)) for row in rows if row.is_chained and (body := row.body)]
+        shared = _Shared(connection, [entry.payload["envelope"] for _, entry in read])
+        for row, entry in read:
+            record, envelope = entry.payload["record"], entry.payload["envelope"]
+            if (record["methodology"]["digest"], envelope["strict"]) != (
+                methodology.digest,
+                strict,
+            ):
+                continue
+            if (as_of := envelope["as_of"]) not in since:
+                since[as_of] = _Since(connection, knowledge, as_of)
+            if since[as_of].leaves(envelope, shared):
+                kept = Kept(subject_of(record), row, brief_of(record))
+                found[kept.subject] = Standing(record["position"], kept)
+    return found
+
+
+class _Shared:
+    """The trails that some envelopes name by digest. Each is read when it is needed."""
+
+    def __init__(self, connection: Connection, envelopes: Sequence[Document]) -> None:
+        self._connection = connection
+        self._wanted = {digest for each in envelopes for digest in trails_in(each)}
+        self._lists: dict[str, Document] = {}
+
+    def get(self, digest: str, known: Collection[str]) -> Document | None:
+        """Along with it come the others of its depth, but for those that are `known`."""
+        if digest not in self._lists:
+            wanted = [digest, *(each for each in self._wanted if each not in known)]
+            read = {
+                d: orjson.loads(body) for d, body in BLOCKS.get(self._connection, wanted).items()
+            }
+            self._lists |= read
+            self._wanted = {
+                d for each in read.values() for d in trails_in(each)
+            } - self._lists.keys()
+        return self._lists.get(digest)
+
+
+class _Since:
+    """What has changed for a date since an entry."""
+
+    def __init__(self, connection: Connection, now: Knowledge, as_of: int) -> None:
+        self._now = now
+        with looking_back(connection, as_of):
+            self._then = knowledge_on(connection, now.on)
+        self._learned = bool(log.first_after(connection, as_of, LEARNED))
+        # What was known then can no longer be told.
+        self._disposed = bool(log.first_after(connection, as_of, ["disposal_approval"]))
+        self._answers: dict[Question, bool] = {}
+        self._lists: dict[str, bool] = {}
+
+    def leaves(self, envelope: Document, shared: _Shared) -> bool:
+        if self._disposed or (envelope["pools"] and not self._same_securities):
+            return False
+        return self._holds(envelope, shared)
+
+    def _holds(self, trail: Document, shared: _Shared) -> bool:
+        if not all(map(self._same, self._questions(trail["asked"]))):
+            return False
+        for digest in trails_in(trail):
+            if digest not in self._lists:
+                listed = shared.get(digest, self._lists)
+                self._lists[digest] = listed is not None and self._holds(listed, shared)
+            if not self._lists[digest]:
+                return False
+        return True
+
+    def _questions(self, asked: Iterable[Any]) -> Iterator[Question]:
+        for kind, subject, *periods in (each for each in asked if type(each) is not str):
+            if self._learned or kind in OF_ENTRIES:
+                yield from (Question(kind, subject, period) for period in periods)
+            if self._learned and kind == "security":
+                security = self._now.names.security(subject)
+                yield from (Question(new, security, month) for new, month in self._new_months)
+
+    def _same(self, question: Question) -> bool:
+        if question not in self._answers:
+            self._answers[question] = self._now.answers_as(self._then, question)
+        return self._answers[question]
+
+    @cached_property
+    def _new_months(self) -> list[tuple[str, str]]:
+        """A month of which the ledger held nothing was not asked about, though it might be now."""
+        return [
+            (kind.name, month)
+            for kind in (TRADING, QUOTE)
+            for month in {*self._now.months(kind.name)} - {*self._then.months(kind.name)}
+        ]
+
+    @cached_property
+    def _same_securities(self) -> bool:
+        return not self._learned or self._now.names.securities == self._then.names.securities

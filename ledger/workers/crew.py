@@ -1,0 +1,123 @@
+"""The writer's side: starting workers, answering them, and replacing those that die."""
+
+import pickle
+from collections import Counter
+from collections.abc import Generator
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from typing import Any, Protocol, Self
+
+from ledger.errors import LedgerError
+from ledger.workers.cluster import Cluster, other_release
+from ledger.workers.conversation import Job, Said
+from ledger.workers.local import Lost, Process, cores
+
+MOST_WORKERS = 256
+_MOST_UNASKED = 8  # past this, the one writer is what a job waits for
+_MOST_DEATHS = 5  # in one lane of one job; then it is the work that kills them, not chance
+
+
+class Worker(Protocol):
+    name: str
+
+    def tell(self, message: bytes) -> bytes: ...
+
+    def close(self) -> None: ...
+
+
+class Desk(Protocol):
+    """Divides a job into lanes, one for each worker, and deals with their requests."""
+
+    def opening(self, lane: int) -> Job:
+        """What is left to do in a lane. It is asked again if the lane's worker dies."""
+
+    def receive(self, lane: int, request: Any) -> None: ...
+
+    def reply(self, lane: int) -> object | None:
+        """None while the lane has to wait for another, and when it has finished."""
+
+
+class Crew:
+    """The workers of one command. They are started when a job first needs them."""
+
+    def __init__(self, workers: int | None = None, scheduler: str | None = None) -> None:
+        if workers is not None and not (type(workers) is int and 1 <= workers <= MOST_WORKERS):
+            raise LedgerError("BAD_ARGUMENT", f"Give from 1 to {MOST_WORKERS} workers.")
+        self._wanted = workers
+        self._cluster = None if scheduler is None else Cluster(scheduler)
+        self._workers: dict[int, Worker] = {}
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._dismiss()
+        if self._cluster:
+            self._cluster.close()
+
+    def lanes(self, pieces: int, *, paying: int, least_cores: int = 2) -> int:
+        """How many workers are to share some pieces of work; 0 leaves it to this process.
+
+        Left to choose, it starts one for each `paying` pieces, on `least_cores` or more.
+        """
+        if self._cluster:
+            return min(pieces, self._wanted or self._cluster.size)
+        worthwhile = min(pieces // paying, cores(), _MOST_UNASKED) * (cores() >= least_cores)
+        lanes = min(pieces, self._wanted or worthwhile)
+        return lanes if lanes > 1 else 0
+
+    def run(self, desk: Desk, lanes: int) -> Generator[None]:
+        """Yields after each request, until no lane has anything more to do."""
+        running: dict[Future[bytes], int] = {}
+        waiting, deaths = list[int](), Counter[int]()
+        with ThreadPoolExecutor(lanes) as threads:
+
+            def send(lane: int, message: object) -> None:
+                if lane not in self._workers:
+                    self._workers[lane] = self._cluster.hire() if self._cluster else Process()
+                packed = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
+                running[threads.submit(self._workers[lane].tell, packed)] = lane
+
+            try:
+                for lane in range(lanes):
+                    send(lane, desk.opening(lane))
+                while running:
+                    future = min(wait(running, None, FIRST_COMPLETED).done, key=[*running].index)
+                    lane = running.pop(future)
+                    try:
+                        desk.receive(lane, self._request(lane, future))
+                        waiting.append(lane)
+                    except Lost:
+                        deaths[lane] += 1
+                        self._bury(lane, deaths[lane])
+                        send(lane, desk.opening(lane))
+                    for lane in [*waiting]:
+                        if (reply := desk.reply(lane)) is not None:
+                            waiting.remove(lane)
+                            send(lane, reply)
+                    yield
+            except BaseException:
+                self._dismiss()  # which frees the threads that wait for them
+                raise
+
+    def _request(self, lane: int, future: Future[bytes]) -> Any:
+        outcome, content = Said(*pickle.loads(future.result()))
+        if outcome == "forgot":
+            raise Lost
+        if outcome == "other release":
+            raise other_release(self._workers[lane].name, f"Fairledger {content}")
+        if outcome == "failed":
+            raise RuntimeError(f"the worker {self._workers[lane].name} said: {content}")
+        return content
+
+    def _bury(self, lane: int, deaths: int) -> None:
+        self._workers.pop(lane).close()
+        if deaths >= _MOST_DEATHS:
+            message = (
+                f"{deaths} workers died one after another on the same work. They may lack memory. "
+                "Run it again with --workers 1 and no scheduler; what was recorded is kept."
+            )
+            raise LedgerError("CLUSTER_FAILED", message)
+
+    def _dismiss(self) -> None:
+        while self._workers:
+            self._workers.popitem()[1].close()
