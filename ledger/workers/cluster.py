@@ -1,5 +1,6 @@
 """Workers on a Dask cluster. Each is an actor, so that it keeps the blocks that it was sent."""
 
+from collections.abc import Callable
 from concurrent.futures import CancelledError
 from contextlib import suppress
 from itertools import count
@@ -73,8 +74,8 @@ class Actor:
 
     def tell(self, message: bytes) -> bytes:
         try:
-            self._actor = self._actor or self._await(self._started)
-            said: bytes = self._await(self._actor.hear(release(), message))
+            self._actor = self._actor or self._handle()
+            said: bytes = self._await(self._actor.hear(release(), message).result)
         except (Exception, CancelledError) as error:  # a job's own failure is in what it says
             raise Lost from error
         return said
@@ -83,11 +84,21 @@ class Actor:
         self._closed, self._actor = True, None
         self._started.release()
 
-    def _await(self, future: Any) -> Any:
+    def _handle(self) -> Any:
+        """The future's own result would belong to the caller's default client, or to none."""
+        import distributed
+
+        if error := self._await(self._started.exception):
+            raise error
+        handle: Any = distributed.Actor
+        with self._client.as_current():
+            return handle(Conversation, self.name, self._started.key)
+
+    def _await(self, outcome: Callable[[float], Any]) -> Any:
         """Dask would wait for ever on a worker that has left."""
         while not self._closed:
             with suppress(TimeoutError):
-                return future.result(_WATCH_SECONDS)
+                return outcome(_WATCH_SECONDS)
             if self.name not in self._client.nthreads():
                 break
         raise Lost

@@ -54,14 +54,14 @@ class Crew:
         if self._cluster:
             self._cluster.close()
 
-    def lanes(self, pieces: int, *, paying: int, least_cores: int = 2) -> int:
+    def lanes(self, pieces: int, *, paying: int) -> int:
         """How many workers are to share some pieces of work; 0 leaves it to this process.
 
-        Left to choose, it starts one for each `paying` pieces, on `least_cores` or more.
+        Left to choose, it starts one for each `paying` pieces, and no more than there are cores.
         """
         if self._cluster:
             return min(pieces, self._wanted or self._cluster.size)
-        worthwhile = min(pieces // paying, cores(), _MOST_UNASKED) * (cores() >= least_cores)
+        worthwhile = min(pieces // paying, cores(), _MOST_UNASKED)
         lanes = min(pieces, self._wanted or worthwhile)
         return lanes if lanes > 1 else 0
 
