@@ -132,7 +132,9 @@ def test_another_machine_replays_everything_and_has_nothing_to_add(built, real):
     expected = {"replayed": records, "matched": records, "differences": [], "disposed": 0}
     assert records > 4 * 2831
     assert on_another_machine(real.location, "replay", "--all") == expected
-    again = on_another_machine(real.location, "value", "--date", DAY, "--methodology", "baltinvest")
+    again = on_another_machine(
+        real.location, "value", "--date", DAY, "--methodology", "baltinvest", "--recalculate"
+    )
     assert [each["id"] for each in again] == [
         each.id for each in built[1]["baltinvest@1"].valuations
     ]
