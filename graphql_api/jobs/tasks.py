@@ -45,6 +45,7 @@ class RunSummary:
     methodologies: Sequence[str]
     positions: int
     not_valued: int
+    calculated: int
     recorded: int
     voided: int
     levels: Sequence[LevelTotal]
@@ -122,6 +123,7 @@ def value(task: Task, on: dt.date, **options: Any) -> Result:
                 methodologies=run.methodologies,
                 positions=len(run.valuations),
                 not_valued=run.not_valued,
+                calculated=run.calculated,
                 recorded=run.recorded,
                 voided=run.voided,
                 levels=run.totals,
@@ -155,8 +157,8 @@ def restate(task: Task, **options: Any) -> Result:
     return Result(restatement=restating.restate(task.context, **options))
 
 
-def replay(task: Task, on: dt.date | None) -> Result:
-    return Result(replay=replaying.replay(task.context, on=on))
+def replay(task: Task, on: dt.date | None, to: dt.date | None) -> Result:
+    return Result(replay=replaying.replay(task.context, on=on, to=to))
 
 
 def verify(task: Task, checkpoint: bytes | None, keys: bytes | None) -> Result:

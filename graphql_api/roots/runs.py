@@ -47,12 +47,13 @@ def value(
     portfolio: a.OnlyPortfolio = None,
     to: Annotated[dt.date | None, argument("Value each day that is due, up to this.")] = None,
     strict: Annotated[bool, argument("Value nothing on incomplete history.")] = False,
+    recalculate: Annotated[bool, argument("Even those of which no input has changed.")] = False,
 ) -> object:
     """Value every position held, and record what is new. Each date commits whole. Takes valuer or
     admin.
     """
     options = {"methodology": methodology, "portfolio": portfolio, "to": to, "strict": strict}
-    return call.start("value", tasks.value, on=date, **options)
+    return call.start("value", tasks.value, on=date, recalculate=recalculate, **options)
 
 
 @mutation(JobPayload)
@@ -97,9 +98,13 @@ def restate(call: Call, date: a.Date, methodology: a.OrItsOwn = None) -> object:
 
 
 @mutation(JobPayload)
-def replay_all(call: Call, date: a.OnlyDate = None) -> object:
+def replay_all(
+    call: Call,
+    date: a.OnlyDate = None,
+    to: Annotated[dt.date | None, argument("With `date`: and each date up to this.")] = None,
+) -> object:
     """Replay every version of every record. Nothing is recorded."""
-    return call.start("read", tasks.replay, on=date)
+    return call.start("read", tasks.replay, on=date, to=to)
 
 
 @mutation(JobPayload)

@@ -18,6 +18,7 @@ class Run:
     methodologies: list[str] = about("The one asked for, or those pinned.")
     positions: Count = about("How many are held.")
     not_valued: Count = about("How many of them have no value.")
+    calculated: Count = about("The others stood, since nothing that they had read has changed.")
     recorded: Count = about("New versions. An unchanged valuation is not recorded again.")
     voided: Count = about("Valuations of positions that are no longer held.")
     levels: list[LevelTotal] = about("Each level that has a position.")

@@ -287,8 +287,6 @@ class Ledger(Access, Evidence, Fetching, Imports, Keeping, Reports):
         """
         if valuation_ids and date is not None:
             raise LedgerError("BAD_ARGUMENT", "Give ids or a date, not both.")
-        if to is not None and date is None:
-            raise LedgerError("BAD_ARGUMENT", "Give the first date as well as the last.")
         return replaying.replay(
             self._context,
             valuation_ids or None,

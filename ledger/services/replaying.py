@@ -55,6 +55,8 @@ def replay(
     `resume` is a file that keeps the place until the replay ends.
     """
     context.require("read")
+    if to is not None and on is None:
+        raise LedgerError("BAD_ARGUMENT", "Give the first date as well as the last.")
     with context.database.reading() as connection:
         numbers, gone = _chosen(connection, identifiers, on, to)
         bookmark = Bookmark(resume, numbers)

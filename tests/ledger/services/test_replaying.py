@@ -6,6 +6,7 @@ from calc.methodologies import loader
 from calc.pricing import bond
 from calc.pricing.discounting import effective_yield, present_value
 from ledger import LedgerError
+from ledger.services import replaying
 from tests.stores import execute, unguarded
 
 pytestmark = pytest.mark.both_stores
@@ -61,3 +62,52 @@ def test_nothing_to_replay_is_not_a_match(ledger, valued):
     for arguments, options in ((["1"], {}), (["999"], {}), ([], {"date": "2024-02-16"})):
         with pytest.raises(LedgerError, match=r"[Nn]o valuation"):
             ledger.replay(*arguments, **options)
+
+
+def test_a_span_replays_each_of_its_dates_and_no_other(ledger, valued):
+    for day in ("2024-02-16", "2024-02-19"):
+        ledger.value(day, "primorye")
+    assert ledger.replay(date="2024-02-15", to="2024-02-18").matched == 3 + 3
+    with pytest.raises(LedgerError, match="first date as well"):
+        ledger.replay(to="2024-02-18")
+
+
+@pytest.fixture
+def interrupted(ledger, valued, sql, tmp_path, monkeypatch):
+    """The place of a replay that found the first record damaged, and was stopped at the third."""
+    with unguarded(sql):
+        sql.execute(f"UPDATE payload SET body = 'x' WHERE seq = {valued['BOND']}")
+    monkeypatch.setattr(replaying, "_STRETCH", 1)
+    replay_batch, seen = replaying.replay_batch, []
+
+    def stopping_once(batch, evidence):
+        seen.extend(str(seq) for seq, _ in batch)
+        if len(seen) == 3:
+            raise KeyboardInterrupt
+        return replay_batch(batch, evidence)
+
+    monkeypatch.setattr(replaying, "replay_batch", stopping_once)
+    with pytest.raises(KeyboardInterrupt):
+        ledger.replay(resume=tmp_path / "place")
+    return tmp_path / "place", seen
+
+
+def test_a_replay_goes_on_from_its_place_and_keeps_what_it_had_found(ledger, valued, interrupted):
+    place, seen = interrupted
+    report = ledger.replay(resume=place)
+    assert seen == [valued[name] for name in ("BOND", "OTHER", "TWIN", "TWIN")]
+    assert (report.replayed, report.matched, place.exists()) == (3, 2, False)
+    assert report == ledger.replay()
+
+
+def test_the_place_of_other_records_is_refused_and_kept(ledger, valued, interrupted, write):
+    for path in (interrupted[0], write("my notes")):
+        before = path.read_bytes()
+        with pytest.raises(LedgerError, match="does not keep the place of this replay"):
+            ledger.replay(valued["OTHER"], valued["TWIN"], resume=path)
+        assert path.read_bytes() == before
+
+
+def test_a_place_that_cannot_be_written_is_refused_before_the_work(ledger, valued, tmp_path):
+    with pytest.raises(LedgerError, match="cannot be written"):
+        ledger.replay(resume=tmp_path / "absent" / "place")
