@@ -142,10 +142,13 @@ def cited_files(chosen, entries, blocks):
         need(seq in entries and kind in (None, entries[seq].kind), f"entry {seq} is missing")
         return entries[seq].payload
 
+    def trail(holder):
+        return [*holder["sources"], *(each for each in holder["asked"] if isinstance(each, str))]
+
     for payload in chosen:
         record, envelope = payload["record"], payload["envelope"]
         items += [*record["inputs"], record["methodology"]["digest"], *envelope["pools"]]
-        items += [envelope["position"], *envelope["sources"]]
+        items += [envelope["position"], *trail(envelope)]
         if envelope["pin"] is not None:
             entry(envelope["pin"], "pin")
         for judgement in envelope["judgements"]:
@@ -160,7 +163,7 @@ def cited_files(chosen, entries, blocks):
             seen.add(item)
             need(item in blocks, f"block {item} is missing")
             block = json.loads(blocks[item])
-            items += block["sources"] if set(block) == {"sources"} else block.get("inputs", [])
+            items += trail(block) if "asked" in block else block.get("inputs", [])
     for kind, _, payload in entries.values():
         if payload and kind == "methodology":
             files.add(payload["source"])
