@@ -44,13 +44,21 @@ class Frontier:
 
     def push(self, leaf: bytes) -> list[tuple[Span, bytes]]:
         """Add a leaf's hash, and return the nodes that it completes."""
-        self.size += 1
-        completed, width = [], 2
-        while self.size % width == 0:
-            leaf = node_hash(self._subtrees.pop(), leaf)
-            completed.append(((self.size - width, self.size), leaf))
-            width *= 2
-        self._subtrees.append(leaf)
+        return self.extend([leaf], 2)
+
+    def extend(self, leaves: Iterable[bytes], narrowest: int) -> list[tuple[Span, bytes]]:
+        """Add many, and return those of the completed nodes that are wide enough."""
+        size, subtrees, completed = self.size, self._subtrees, []
+        for node in leaves:
+            size += 1
+            width = 2
+            while size % width == 0:
+                node = node_hash(subtrees.pop(), node)
+                if width >= narrowest:
+                    completed.append(((size - width, size), node))
+                width *= 2
+            subtrees.append(node)
+        self.size = size
         return completed
 
     @property

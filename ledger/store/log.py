@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import orjson
 from attrs import frozen
-from sqlalchemy import Connection, LargeBinary, cast, func, insert, select
+from sqlalchemy import Connection, LargeBinary, cast, func, select
 
 from calc.canonical import Document, canonical_text_json
 from calc.records import RECORD_KINDS
@@ -16,6 +16,7 @@ from ledger.proof.merkle import leaf_hash
 from ledger.store import tables, tree
 from ledger.store.contents import pack, unpack
 from ledger.store.database import batches, horizon
+from ledger.store.inserting import insert_rows
 
 ENTRY = tables.table(tables.Entry)
 PAYLOAD = tables.table(tables.Payload)
@@ -26,6 +27,7 @@ _STORED = (
     .outerjoin(_BEFORE, _BEFORE.c.seq == ENTRY.c.seq - 1)
     .order_by(ENTRY.c.seq)
 )
+_LATEST = select(ENTRY.c.seq, ENTRY.c.hash).order_by(ENTRY.c.seq.desc()).limit(1)
 _PAGE = 1000
 NO_PREVIOUS = bytes(32)
 DISPOSABLE = (*RECORD_KINDS, "import")
@@ -107,8 +109,9 @@ def append(
     connection: Connection, kind: str, actor: str, payloads: Sequence[Document]
 ) -> list[Entry]:
     """Append entries of one kind. The caller holds the writer's lock."""
-    latest = select(ENTRY.c.seq, ENTRY.c.hash).order_by(ENTRY.c.seq.desc()).limit(1)
-    seq, previous = connection.execute(latest).first() or (0, NO_PREVIOUS)
+    if not payloads:
+        return []
+    seq, previous = connection.execute(_LATEST).first() or (0, NO_PREVIOUS)
     time = datetime.now(UTC).isoformat(timespec="microseconds").replace("+00:00", "Z")
     appended = [Entry(n, kind, time, actor, each) for n, each in enumerate(payloads, seq + 1)]
     for batch in batches(payloads):
@@ -118,12 +121,11 @@ def append(
             body = canonical_text_json(payload)
             digest = hashlib.sha256(body).digest()
             previous = leaf_hash(header(seq, kind, time, actor, digest, previous))
-            named = {"seq": seq, "kind": kind, "time": time, "actor": actor}
-            entries.append(named | {"payload_digest": digest, "hash": previous})
-            bodies.append({"seq": seq, "body": pack(body)})
-        connection.execute(insert(ENTRY), entries)
-        connection.execute(insert(PAYLOAD), bodies)
-        tree.grow(connection, seq - len(batch), seq)
+            entries.append((seq, kind, time, actor, digest, previous))
+            bodies.append((seq, pack(body)))
+        insert_rows(connection, ENTRY, entries)
+        insert_rows(connection, PAYLOAD, bodies)
+        tree.grow(connection, seq - len(batch), [entry[-1] for entry in entries])
     return appended
 
 

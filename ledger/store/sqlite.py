@@ -22,6 +22,7 @@ _GUARDS = (
         for table, key in (("payload", "seq"), ("block", "digest"), ("source_file", "digest"))
     ),
 )
+_PAGE_BYTES = 8192  # a page's tail is wasted when the next payload does not fit in it
 _DEFINITIONS = "SELECT name, lower(tbl_name), sql FROM sqlite_master WHERE type != 'trigger'"
 _FOREIGN_CLAUSE = re.compile(r"\b(AS|CHECK|COLLATE|CONFLICT|REFERENCES)\b", re.IGNORECASE)
 
@@ -42,6 +43,7 @@ class SQLite:
         """With a write-ahead log, readers and the writer do not block each other."""
         with self.engine.connect() as connection:
             raw = connection.connection.cursor()
+            raw.execute(f"PRAGMA page_size = {_PAGE_BYTES}")  # only an empty file takes it
             for attempts_left in reversed(range(100)):
                 try:
                     raw.execute("PRAGMA journal_mode = WAL")

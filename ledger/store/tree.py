@@ -41,16 +41,16 @@ def consistency_proof(connection: Connection, earlier: int, size: int) -> list[b
     return [found[span] for span in path]
 
 
-def grow(connection: Connection, before: int, size: int) -> None:
-    """Store the nodes that new entries have completed."""
-    start, end = before - before % _NARROWEST, size - size % _NARROWEST
-    if start < end:
+def grow(connection: Connection, before: int, new: Sequence[bytes]) -> None:
+    """Store the nodes that new entries, given by their hashes, have completed."""
+    start = before - before % _NARROWEST
+    if before + len(new) >= start + _NARROWEST:
         subtrees = merkle.full_subtrees((0, start))
         found = _hashes(connection, subtrees)
         frontier = Frontier(start, [found[span] for span in subtrees])
-        leaves = _fetched(connection, _ENTRY.c.seq, range(start + 1, end + 1))
-        rows = [row for seq in sorted(leaves) for row in rows_of(frontier.push(leaves[seq]))]
-        connection.execute(insert(NODE), rows)
+        leaves = _fetched(connection, _ENTRY.c.seq, range(start + 1, before + 1))
+        nodes = frontier.extend([*(leaves[seq] for seq in sorted(leaves)), *new], _NARROWEST)
+        connection.execute(insert(NODE), list(rows_of(nodes)))
 
 
 def rows_of(nodes: Iterable[tuple[Span, bytes]]) -> Iterator[Document]:

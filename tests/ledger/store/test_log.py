@@ -9,6 +9,7 @@ import zstandard
 from freezegun import freeze_time
 
 from ledger import Ledger
+from ledger.store.contents import DICTIONARY
 from tests.stores import administrator
 
 pytestmark = pytest.mark.both_stores
@@ -16,10 +17,11 @@ pytestmark = pytest.mark.both_stores
 
 def assert_chained(sql):
     """The hashes as docs/records.md defines them, with none of the product's code."""
-    previous = bytes(32)
+    dictionary = zstandard.ZstdCompressionDict(DICTIONARY.read_bytes())
+    decompress, previous = zstandard.ZstdDecompressor(dictionary).decompress, bytes(32)
     rows = sql.execute("SELECT * FROM entry JOIN payload USING (seq) ORDER BY seq").fetchall()
     for expected, (seq, kind, time, actor, digest, stored, packed) in enumerate(rows, 1):
-        body = zstandard.decompress(packed)
+        body = decompress(packed)
         payload = json.loads(body)
         assert (seq, body, digest) == (
             expected,
