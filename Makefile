@@ -2,6 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 DEVELOPING := .venv/.developing
+BENCHING := .venv/.benching
 
 .PHONY: demo test npm lint bench docs pin
 
@@ -22,14 +23,9 @@ lint: $(DEVELOPING)
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
-bench: $(DEVELOPING)
-	$(BIN)/python -m benchmarks.accounting
-	$(BIN)/python -m benchmarks.derivatives
-	$(BIN)/python -m benchmarks.disclosures
-	$(BIN)/python -m benchmarks.evidence
-	$(BIN)/python -m benchmarks.graphql_pages
-	$(BIN)/python -m benchmarks.importing
-	$(BIN)/python -m benchmarks.real_market
+# For one part, a smaller size or a kept folder: make bench BENCH='--help'
+bench: $(BENCHING)
+	@$(BIN)/python -m benchmarks $(BENCH)
 
 docs: $(INSTALLED)
 	$(BIN)/fairledger methodology rules > docs/rules.md
@@ -52,4 +48,8 @@ $(INSTALLED): pyproject.toml constraints.txt | $(BIN)/python
 
 $(DEVELOPING): pyproject.toml constraints.txt | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[test,lint]'
+	@touch $@ $(INSTALLED)
+
+$(BENCHING): pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[bench]'
 	@touch $@ $(INSTALLED)

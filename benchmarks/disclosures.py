@@ -15,7 +15,8 @@ from pathlib import Path
 
 import xlsxwriter
 
-from benchmarks.timing import FAIRLEDGER, peak_megabytes, report, seconds, timed
+from benchmarks.memory import peak_megabytes
+from benchmarks.timing import FAIRLEDGER, report, seconds, timed
 from calc.facts.calendar import days_between, is_working_day
 
 SECURITIES, PORTFOLIOS, ROUNDS = 2_500, 4, 3

@@ -1,29 +1,28 @@
-"""A page of valuations over HTTP, beside a bare Strawberry schema that serves it from memory."""
+"""Pages of valuations over HTTP, beside a bare Strawberry schema that serves one from memory."""
 
-import json
+import base64
 import statistics
-import subprocess
 import sys
-import tempfile
-from collections import defaultdict
-from collections.abc import Iterator
-from contextlib import contextmanager
-from datetime import date, timedelta
+from collections.abc import Callable, Iterator
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import httpx2
 import strawberry
 
-from benchmarks.timing import FAIRLEDGER, timed
-from ledger import Ledger
+from benchmarks import market
+from benchmarks.ledgers import Ledgers
+from benchmarks.serving import served, valuations
+from benchmarks.table import Row, at_most
+from benchmarks.timing import timed
 
-SHARES, DAYS, ROUNDS = 2_000, 5, 100
-FIELDS = "id instrument level fairValue adjustments { kind amount justification clause }"
-QUERY = f"""query($after: String) {{ valuations(first: 100, after: $after) {{
-  pageInfo {{ hasNextPage endCursor }} nodes {{ {FIELDS} }} }} }}"""
-PEER = "Peer: Strawberry alone, with no HTTP, sign-in or store"
+_SIZE, _REQUESTS = 100, 60
+_FIELDS = "id instrument level fairValue adjustments { kind amount justification clause }"
+_QUERY = f"""query($filter: ValuationFilter, $after: String, $orderBy: ValuationOrder! = RECORDED,
+    $counted: Boolean! = false) {{
+  valuations(first: {_SIZE}, filter: $filter, after: $after, orderBy: $orderBy) {{
+    totalCount @include(if: $counted)
+    pageInfo {{ hasNextPage endCursor }} nodes {{ {_FIELDS} }} }} }}"""
 
 
 @strawberry.type
@@ -31,15 +30,15 @@ class Adjustment:
     kind: str
     amount: str
     justification: str
-    clause: str
+    clause: str | None
 
 
 @strawberry.type
 class Valuation:
     id: str
     instrument: str
-    level: int
-    fairValue: str
+    level: int | None
+    fairValue: str | None
     adjustments: list[Adjustment]
 
 
@@ -48,85 +47,52 @@ class Query:
     nodes: list[Valuation]
 
 
-def fill(ledger: Ledger, folder: Path) -> None:
-    """Thinly traded shares, so that each valuation has an adjustment for liquidity."""
-    names, days = [f"SYN-{n}" for n in range(SHARES)], date(2024, 2, 12)
-    traded = [days + timedelta(n) for n in (-31, -24, -17, *range(DAYS))]
-    tables = {
-        "instrument,kind,currency,issue_size": [f"{n},share,RUB,1000000" for n in names],
-        "date,instrument,trades,volume,value,wap,market_price": [
-            f"{day},{n},1,1,100,100,100" for n in names for day in traded
-        ],
-        "date,portfolio,instrument,quantity": [f"2023-12-01,SYNTHETIC,{n},10" for n in names],
-    }
-    for n, (header, rows) in enumerate(tables.items()):
-        (folder / f"{n}.csv").write_text("\n".join([header, *rows]), "utf-8")
-    ledger.import_files(*folder.glob("*.csv"))
-    for n in range(DAYS):
-        ledger.value(days + timedelta(n), "baltinvest")
-
-
-@contextmanager
-def served(db: Path, token: str) -> Iterator[httpx2.Client]:
-    command = [str(FAIRLEDGER), "--db", str(db), "serve", "--port", "0", "--format", "json"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as server:
-        assert server.stdout
-        url = json.loads(b"".join(server.stdout.readline() for _ in range(4)))["page"]
-        headers = {"Authorization": f"Bearer {token}"}
-        try:
-            with httpx2.Client(base_url=url, headers=headers, trust_env=False, timeout=60) as made:
-                yield made
-        finally:
-            server.terminate()
-
-
-def page(client: httpx2.Client, after: str | None, query: str = QUERY) -> Any:
-    answer = client.post("/graphql", json={"query": query, "variables": {"after": after}})
-    return answer.json()["data"]["valuations"]
-
-
-def measure(client: httpx2.Client) -> dict[str, list[float]]:
-    last, found = None, page(client, None)
-    while found["pageInfo"]["hasNextPage"]:
-        found = page(client, last := found["pageInfo"]["endCursor"])
-    nodes = found["nodes"]
-    if not all(each["adjustments"] for each in nodes):
-        sys.exit("The valuations have no adjustments.")
+def peer(nodes: list[Any]) -> Callable[[], object]:
     held = [
         Valuation(**each | {"adjustments": [Adjustment(**a) for a in each["adjustments"]]})
         for each in nodes
     ]
-    bare = partial(
-        strawberry.Schema(Query).execute_sync,
-        f"{{ nodes {{ {FIELDS} }} }}",
-        root_value=Query(nodes=held),
-    )
-    works = {
-        PEER: bare,
-        "First page": partial(page, client, None),
-        "Last page": partial(page, client, last),
+    query = f"{{ nodes {{ {_FIELDS} }} }}"
+    return partial(strawberry.Schema(Query).execute_sync, query, root_value=Query(nodes=held))
+
+
+def late_cursor(client: httpx2.Client) -> str:
+    """Near the end of the log. To get there page by page would take minutes."""
+    first = valuations(client, _QUERY)["pageInfo"]["endCursor"]
+    order, as_of, _ = base64.urlsafe_b64decode(first).decode().split(":")
+    return base64.urlsafe_b64encode(f"{order}:{as_of}:{int(as_of) - 5 * _SIZE}".encode()).decode()
+
+
+def cases(ledgers: Ledgers, late: str) -> dict[str, dict[str, object]]:
+    day, portfolio = {"date": str(ledgers.days[-1])}, {"portfolio": "SYNTHETIC-01"}
+    as_the_page_asks = {"orderBy": "LATEST", "counted": True}
+    return {
+        "by date": {"filter": day},
+        "by portfolio": {"filter": portfolio},
+        "by level": {"filter": {"level": 2}},
+        "by instrument": {"filter": {"instrument": market.SHARE}},
+        "by date, portfolio and level": {"filter": day | portfolio | {"level": 3}},
+        "by date, at a late cursor": {"filter": day, "after": late},
+        "by date, largest first": {"filter": day, "orderBy": "LATEST"},
+        "by date, largest first, with the count": {"filter": day} | as_the_page_asks,
+        "by level, latest and largest first, with the count": {"filter": {"level": 2}}
+        | as_the_page_asks,
     }
-    times = defaultdict(list)
-    for _ in range(ROUNDS):
-        for name, work in works.items():
-            times[name].append(1000 * timed(work))
-    return times
 
 
-def main() -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        with Ledger(db := Path(folder, "pages.db")) as ledger:
-            fill(ledger, Path(folder))
-            token = ledger.add_user("synthetic-reader", "auditor").token
-        with served(db, token or "") as client:
-            times = measure(client)
-    print(f"\n| 100 of {SHARES * DAYS:,} | Median, ms | 95th percentile, ms | Times the peer |")
-    print("|---|---|---|---|")
-    for name, taken in times.items():
-        median, tail = statistics.median(taken), statistics.quantiles(taken, n=20)[-1]
-        ratio = median / statistics.median(times[PEER])
-        print(f"| {name} | {median:.0f} | {tail:.0f} | {ratio:.1f} |")
+def _tail(times: list[float]) -> float:
+    return 1000 * statistics.quantiles(times, n=20, method="inclusive")[-1]
 
 
-if __name__ == "__main__":
-    main()
+def rows(ledgers: Ledgers) -> Iterator[Row]:
+    held = ledgers.large * ledgers.dates
+    with served(ledgers.valued(ledgers.large, ledgers.methodology, ledgers.dates)) as client:
+        for name, variables in cases(ledgers, late_cursor(client)).items():
+            ask = partial(valuations, client, _QUERY, **variables)
+            if not (nodes := ask()["nodes"]):
+                sys.exit(f"The page {name} is empty.")
+            bare = peer(nodes)
+            turns = [(timed(ask), timed(bare)) for _ in range(_REQUESTS)]
+            ours, theirs = (_tail(list(side)) for side in zip(*turns, strict=True))
+            label = f"Page of {len(nodes)} in {held:,}, p95, {name}"
+            yield Row(label, ours, "ms", theirs, (at_most(50),))

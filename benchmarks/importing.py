@@ -17,8 +17,9 @@ from functools import partial
 from itertools import chain
 from pathlib import Path
 
-from benchmarks.real_market import MARKET, SHARED
-from benchmarks.timing import FAIRLEDGER, peak_megabytes, seconds, timed
+from benchmarks import market
+from benchmarks.memory import peak_megabytes
+from benchmarks.timing import FAIRLEDGER, timed
 
 _PLAIN = {
     "TRADEDATE": "date",
@@ -60,13 +61,12 @@ def earlier_years(year: Path, folder: Path, years: int) -> None:
 
 
 def main() -> None:
-    if not MARKET.is_dir():
-        sys.exit("The benchmark needs ../shared, which is absent.")
+    market.require()
     years = int(sys.argv[1]) if sys.argv[1:] else 10
     print("| Import | Rows | Seconds | Peak, MB | Peer, s | Ratio |\n|---|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as scratch:
         year, many, table = (Path(scratch, name) for name in ("year", "many", "year.csv"))
-        seconds([sys.executable, SHARED / "tools/make_history.py", year, "--days", "366"])
+        market.write_history(year, 366)
         earlier_years(year, many, years)
         with table.open("w", newline="") as file:
             csv.writer(file).writerows(chain([list(_PLAIN.values())], records(year)))

@@ -1,7 +1,6 @@
 """Timing commands and calls, and printing the result beside a peer's."""
 
 import os
-import platform
 import statistics
 import subprocess
 import sys
@@ -9,7 +8,12 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
+from benchmarks.table import hardware
+
 FAIRLEDGER = Path(sys.executable).with_name("fairledger")
+# As on a user's machine, modules are compiled once and not at every start.
+ENVIRONMENT = {k: v for k, v in os.environ.items() if k != "PYTHONDONTWRITEBYTECODE"}
+Command = Sequence[str | Path]
 
 
 def timed(work: Callable[[], object]) -> float:
@@ -18,25 +22,28 @@ def timed(work: Callable[[], object]) -> float:
     return time.perf_counter() - started
 
 
-def seconds(command: Sequence[str | Path]) -> float:
-    # As on a user's machine, modules are compiled once and not at every start.
-    environment = {k: v for k, v in os.environ.items() if k != "PYTHONDONTWRITEBYTECODE"}
-    return timed(lambda: subprocess.run(command, check=True, capture_output=True, env=environment))
+def output(command: Command) -> str:
+    """A command that fails ends the benchmark, since its time would mean nothing."""
+    done = subprocess.run(command, capture_output=True, text=True, env=ENVIRONMENT)
+    if done.returncode:
+        sys.exit(
+            f"Failed: {' '.join(map(str, command))}\n{done.stdout[-2000:]}{done.stderr[-2000:]}"
+        )
+    return done.stdout
 
 
-def peak_megabytes(command: Sequence[str | Path]) -> float:
-    """Through a small process, since a child starts with its parent's peak."""
-    probe = (
-        "import resource, subprocess, sys;"
-        "subprocess.run(sys.argv[1:], check=True, capture_output=True);"
-        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
-    )
-    peak = int(subprocess.check_output([sys.executable, "-c", probe, *command]))
-    return peak / (1e6 if sys.platform == "darwin" else 1e3)
+def seconds(command: Command) -> float:
+    return timed(lambda: output(command))
+
+
+def with_output(command: Command) -> tuple[float, str]:
+    started = time.perf_counter()
+    printed = output(command)
+    return time.perf_counter() - started, printed
 
 
 def report(times: Mapping[str, Sequence[float]], peer: str) -> None:
-    print(f"\n{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}\n")
+    print(f"\n{hardware()}\n")
     print(f"| Measure | Median of {len(times[peer])}, s | Range, s | Times the peer |")
     print("|---|---|---|---|")
     for name, taken in sorted(times.items()):
