@@ -13,13 +13,13 @@ from calc.messages import Message, Missing, message
 from calc.numbers import HUNDRED, YEAR, ZERO, in_model_context, rounded
 from calc.pricing.discounting import (
     Flow,
-    duration_days,
     effective_yield,
     present_value,
     present_value_on_curve,
     spread_over_curve,
 )
 from calc.pricing.schedule import Period, Redemption, Schedule
+from calc.pricing.shortcuts import Leg
 
 _USUAL_OFFER_LAG_DAYS = 15  # an offer settles a few days after a coupon, and earns nothing more
 _ACCRUED_TOLERANCE = Decimal("0.001")  # of the face: more than day counts and rounding explain
@@ -178,11 +178,17 @@ class Bond:
         return [Flow((day - self.on).days, amount) for day, amount in sorted(payments.items())]
 
     @in_model_context
-    def yield_at(self, price: Decimal) -> Decimal:
-        """The yield as the exchange quotes it, at a clean price in percent of face."""
+    def yield_at(self, price: Decimal, places: int | None = None) -> Decimal:
+        """The yield as the exchange quotes it, at a clean price in percent of face.
+
+        It is found sooner if it is to be rounded to some places.
+        """
         if price <= 0:
             raise Missing("NO_YIELD", price=price)
-        return effective_yield(self.flows, price * self.face / HUNDRED + self.accrued.amount)
+        flows, full_price = self.flows, price * self.face / HUNDRED + self.accrued.amount
+        if places is None:
+            return effective_yield(flows, full_price)
+        return self._leg.rounded_yield(full_price, places)
 
     @cached_property
     @in_model_context
@@ -237,7 +243,11 @@ class Bond:
     @in_model_context
     def duration_at(self, annual_yield: Decimal) -> Decimal:
         """Macaulay's, in years."""
-        return rounded(duration_days(self.flows, annual_yield) / YEAR, 10)
+        return self._leg.rounded_duration(annual_yield, 10)
+
+    @cached_property
+    def _leg(self) -> Leg:
+        return Leg(self.flows)
 
     def _clean(self, full_price: Decimal, annual_yield: Decimal) -> Decimal:
         clean = full_price - self.accrued.amount
