@@ -5,21 +5,14 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any, Literal, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, Float, and_, cast, func, select
+from sqlalchemy import ColumnElement, Connection, and_, select
 
 from ledger.store.database import batches, horizon
-from ledger.store.valuations import VALUATION, Filter, filtered
+from ledger.store.valuations import VALUATION, Filter, filtered, on_days, unindexed
 
 Order = Literal["recorded", "largest", "earliest", "latest"]
 
 _V = VALUATION.c
-# A float only sorts here. Two amounts that it cannot tell apart stay in the order recorded.
-_SIZE = func.abs(cast(_V.fair_value, Float)).desc().nulls_last()
-_SORTED_BY: dict[Order, list[ColumnElement[Any]]] = {
-    "largest": [_SIZE],
-    "earliest": [_V.date.asc()],
-    "latest": [_V.date.desc(), _SIZE],
-}
 
 
 class Figures(NamedTuple):
@@ -39,7 +32,17 @@ def in_order(
     connection: Connection, where: Filter, as_of: int, order: Order, skip: int, limit: int | None
 ) -> list[int]:
     query = select(_V.seq).where(*filtered(VALUATION, where, as_of))
-    query = query.order_by(*_SORTED_BY[order], _V.seq)
+    day, size = unindexed(_V.day), unindexed(_V.size)
+    # A few valuations are sooner found and sorted than met in the order of size.
+    few = where.names_securities or where.fair_value is not None
+    if not few and (order == "latest" or (order == "largest" and where.date)):
+        day, size, query = _V.day, _V.size, query.where(*on_days(where))
+    keys: dict[Order, list[ColumnElement[Any]]] = {
+        "largest": [size.desc()],
+        "earliest": [_V.date if where.portfolio is None else _V.day],
+        "latest": [day.desc(), size.desc()],
+    }
+    query = query.order_by(*keys[order], _V.seq)
     return list(connection.scalars(query.offset(skip).limit(limit)))
 
 

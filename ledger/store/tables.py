@@ -101,6 +101,11 @@ class Valuation(SQLModel, table=True):
         ),
         Index("valuation_by_security", "security", "date"),
         Index("valuation_awaiting", "awaits", "date"),
+        # For pages, as recorded and by size. With the ends in it, an index answers a count alone.
+        Index("valuation_by_date", "date", "seq", "level", "superseded_seq", "voided_seq"),
+        Index("valuation_by_size", "day", "size", "level"),
+        Index("valuation_by_portfolio", "portfolio", "seq"),
+        Index("valuation_by_portfolio_and_size", "portfolio", "day", "size"),
     )
 
     seq: int = Field(primary_key=True, sa_type=SEQUENCE, sa_column_kwargs=_NOT_GENERATED)
@@ -118,6 +123,10 @@ class Valuation(SQLModel, table=True):
     currency: str | None
     price: str | None
     fair_value: str | None
+    # These two are to sort by. Indexes on the date itself would also draw in the queries that
+    # read whole dates, and make them jump about the table in the order of size.
+    day: int  # the date's ordinal
+    size: int = Field(sa_type=BigInteger)  # kopecks with no sign; -1 if not valued
     awaits: str | None  # the codes by which it calls for a judgement, between spaces
     superseded_seq: int | None = Field(sa_type=SEQUENCE)
     voided_seq: int | None = Field(sa_type=SEQUENCE)

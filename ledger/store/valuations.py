@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from attrs import frozen
-from sqlalchemy import ColumnElement, Connection, Table, func, insert, select, union
+from sqlalchemy import ColumnElement, Connection, String, Table, func, insert, select, union
 
 from calc.canonical import Document
 from calc.facts.kinds import fold
@@ -14,12 +14,15 @@ from calc.numbers import normal
 from ledger.store import judgements, tables
 from ledger.store.chains import Link, Standing, end, is_current, links, standings_in
 from ledger.store.database import batches
+from ledger.store.inserting import insert_rows
 
 VALUATION = tables.table(tables.Valuation)
 _NAME = tables.table(tables.SecurityName)
 _TITLE = tables.table(tables.SecurityTitle)
 _V = VALUATION.c
+_COLUMNS = _V.keys()
 _OF_THE_RESULT = ("status", "level", "currency", "price", "fair_value")
+_LARGEST_SIZE = 2**63 - 1
 CALLS_FOR_JUDGEMENT = ("JUDGEMENT_REQUIRED", "JUDGEMENT_NEEDED", "REGIME_SWITCH_PROPOSED")
 
 
@@ -51,6 +54,10 @@ class Filter:
     fair_value: Decimal | None = None
     search: str | None = None  # part of a code, an ISIN or a name
 
+    @property
+    def names_securities(self) -> bool:
+        return self.instrument is not None or bool(self.search)
+
 
 class _Index:
     kind = "valuation"
@@ -64,7 +71,7 @@ class _Index:
         """Index valuation entries, given by sequence number."""
         if not sealed:
             return
-        connection.execute(insert(VALUATION), [row_of(*each) for each in sealed.items()])
+        insert_rows(connection, VALUATION, [_as_stored(row_of(*each)) for each in sealed.items()])
         for table, names_of in NAMES.items():
             names = {name for payload in sealed.values() for name in names_of(payload["record"])}
             if names := names - {(name, of) for name, of in connection.execute(select(table))}:
@@ -82,9 +89,10 @@ INDEX = _Index()
 def row_of(seq: int, payload: Document) -> Document:
     record = payload["record"]
     position, result = record["position"], record["result"]
+    on = dt.date.fromisoformat(record["date"])
     return {
         "seq": seq,
-        "date": dt.date.fromisoformat(record["date"]),
+        "date": on,
         "methodology": record["methodology"]["name"],
         "methodology_version": record["methodology"]["version"],
         **{name: position[name] for name in ("portfolio", "instrument", "quantity")},
@@ -92,8 +100,23 @@ def row_of(seq: int, payload: Document) -> Document:
         "version": payload["version"],
         "digest": bytes.fromhex(payload["digest"]),
         **{name: result.get(name) for name in _OF_THE_RESULT},
+        "day": on.toordinal(),
+        "size": _size(result.get("fair_value")),
         "awaits": _awaits(record),
     }
+
+
+def _as_stored(row: Document) -> tuple[object, ...]:
+    row["date"] = row["date"].isoformat()
+    return tuple(map(row.get, _COLUMNS))
+
+
+def _size(amount: str | None) -> int:
+    """It only sorts. Amounts too large for the column stay in the order recorded."""
+    if amount is None:
+        return -1
+    whole, _, fraction = amount.lstrip("-").partition(".")
+    return min(int(whole + fraction[:2].ljust(2, "0")), _LARGEST_SIZE)
 
 
 def _codes_of(record: Document) -> list[tuple[str, str]]:
@@ -153,8 +176,33 @@ def current(
     connection: Connection, where: Filter, as_of: int, after: int = 0, limit: int | None = None
 ) -> list[int]:
     """The latest versions as of a sequence number, in the order they were recorded."""
-    query = select(_V.seq).where(_V.seq > after, *_conditions(where, as_of))
-    return list(connection.scalars(query.order_by(_V.seq).limit(limit)))
+    first, last = after + 1, as_of
+    seq = unindexed(_V.seq) if where.names_securities else _V.seq
+    if not where.names_securities and (where.date or where.first or where.last):
+        earliest, latest = _entries_of(
+            connection, where.date or where.first, where.date or where.last
+        )
+        first, last = max(first, earliest), min(last, latest)
+    if first > last:
+        return []
+    query = select(_V.seq).where(seq.between(first, last), *_conditions(where, as_of))
+    return list(connection.scalars(query.order_by(seq).limit(limit)))
+
+
+def _entries_of(
+    connection: Connection, first: dt.date | None, last: dt.date | None
+) -> tuple[int, int]:
+    """The first and last valuation of some dates. It steps from date to date in their index."""
+    first, last, earliest = first or dt.date.min, last or dt.date.max, func.min(_V.date)
+    days = select(earliest.label("day")).where(_V.date >= first).cte(recursive=True)
+    following = select(earliest).where(_V.date > days.c.day).scalar_subquery()
+    days = days.union_all(select(following).where(days.c.day < last))
+    ends = (
+        extreme(select(extreme(_V.seq)).where(_V.date == days.c.day).scalar_subquery())
+        for extreme in (func.min, func.max)
+    )
+    found = connection.execute(select(*ends).where(days.c.day <= last)).one()
+    return found[0] or 0, found[1] or 0
 
 
 def count(connection: Connection, where: Filter, as_of: int) -> int:
@@ -220,14 +268,32 @@ def _conditions(where: Filter, as_of: int) -> Sequence[ColumnElement[bool]]:
 
 
 def filtered(table: Table, where: Filter, as_of: int) -> Sequence[ColumnElement[bool]]:
-    return [*is_current(table, as_of), *matching(table, where)]
+    _, *not_ended = is_current(table, as_of)
+    return [unindexed(table.c.seq) <= as_of, *not_ended, *matching(table, where)]
+
+
+def on_days(where: Filter) -> list[ColumnElement[bool]]:
+    """The filter's dates again, as the indexes by size hold them."""
+    if where.date:
+        return [_V.day == where.date.toordinal()]
+    first, last = where.first or dt.date.min, where.last or dt.date.max
+    return (
+        [_V.day.between(first.toordinal(), last.toordinal())] if where.first or where.last else []
+    )
+
+
+def unindexed(column: ColumnElement[Any]) -> ColumnElement[Any]:
+    """The same value, for a condition that excludes too little to choose the index.
+
+    SQLite plans with no statistics, and takes every condition on an index for a narrow one.
+    """
+    return column + ("" if isinstance(column.type, String) else 0)
 
 
 def matching(table: Table, where: Filter) -> Sequence[ColumnElement[bool]]:
     name, _, version = (where.methodology or "").lower().partition("@")
     wanted: dict[str, Any] = {
         "date": where.date,
-        "portfolio": where.portfolio,
         "level": where.level,
         "status": where.status,
         "methodology": None if where.methodology is None else name,
@@ -235,6 +301,11 @@ def matching(table: Table, where: Filter) -> Sequence[ColumnElement[bool]]:
         "fair_value": None if where.fair_value is None else normal(where.fair_value),
     }
     conditions = [table.c[name] == value for name, value in wanted.items() if value is not None]
+    if where.portfolio is not None:
+        held_in = unindexed(table.c.portfolio) if where.names_securities else table.c.portfolio
+        conditions.append(held_in == where.portfolio)
+        if table is VALUATION and not where.names_securities:
+            conditions += on_days(where)
     if where.instrument is not None:
         securities = select(_NAME.c.security).where(_NAME.c.name == fold(where.instrument))
         conditions.append(table.c.security.in_(securities))

@@ -81,6 +81,8 @@ def _projections() -> None:
         _column("level", sa.Integer, nullable=True),
         _column("quantity", TEXT),
         *(_column(name, TEXT, nullable=True) for name in ("currency", "price", "fair_value")),
+        _column("day", sa.Integer),
+        _column("size", sa.BigInteger),
         _column("awaits", TEXT, nullable=True),
         _column("superseded_seq", SEQUENCE, nullable=True),
         _column("voided_seq", SEQUENCE, nullable=True),
@@ -89,6 +91,13 @@ def _projections() -> None:
     op.create_index("valuation_chain", "valuation", chain, unique=True)
     op.create_index("valuation_by_security", "valuation", ["security", "date"])
     op.create_index("valuation_awaiting", "valuation", ["awaits", "date"])
+    for name, columns in {
+        "date": ["date", "seq", "level", "superseded_seq", "voided_seq"],
+        "size": ["day", "size", "level"],
+        "portfolio": ["portfolio", "seq"],
+        "portfolio_and_size": ["portfolio", "day", "size"],
+    }.items():
+        op.create_index(f"valuation_by_{name}", "valuation", columns)
     op.create_table(
         "record",
         _key("seq"),
