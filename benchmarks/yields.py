@@ -1,9 +1,9 @@
-"""Yield and duration of the real bonds, beside QuantLib. Each side has its cash flows ready."""
+"""Yield and duration of the real bonds, beside QuantLib. Both start from cash flows."""
 
 import statistics
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -11,7 +11,9 @@ from benchmarks import market, quantlib_peer
 from benchmarks.ledgers import Ledgers
 from benchmarks.table import Row, at_least
 from calc.pricing.discounting import Flow, duration_days, effective_yield
+from calc.pricing.shortcuts import Leg
 
+Solver = Callable[[list[Flow], Decimal], tuple[Decimal, Decimal]]
 _ROUNDS = 7
 _TODAY = quantlib_peer.day_of(market.REAL_DAY)
 
@@ -38,13 +40,21 @@ def priced_bonds(ledgers: Ledgers) -> Iterator[Priced]:
             yield Priced(flows, leg, price)
 
 
-def solve(flows: list[Flow], price: Decimal) -> tuple[Decimal, Decimal]:
+def as_recorded(flows: list[Flow], price: Decimal) -> tuple[Decimal, Decimal]:
+    """To a record's ten places. Making the flows ready is timed for us, and not for the peer."""
+    leg = Leg(flows)
+    found = leg.rounded_yield(price, 10)
+    return found, leg.rounded_duration(found, 10)
+
+
+def unrounded(flows: list[Flow], price: Decimal) -> tuple[Decimal, Decimal]:
     found = effective_yield(flows, price)
-    return found, duration_days(flows, found)
+    return found, duration_days(flows, found) / 365
 
 
-def rows(ledgers: Ledgers) -> Iterator[Row]:
-    bonds, ours, peer = list(priced_bonds(ledgers)), [], []
+def rates(bonds: list[Priced], solve: Solver) -> tuple[float, float]:
+    """Bonds a second: ours, and the peer's."""
+    ours, peer = [], []
     for turn in range(_ROUNDS):
         # Other prices in each round, so that no cache answers.
         prices = [round(bond.price * (1 + turn / 10_000), 6) for bond in bonds]
@@ -55,15 +65,15 @@ def rows(ledgers: Ledgers) -> Iterator[Row]:
         theirs = [quantlib_peer.solve(b.leg, p, _TODAY) for b, p in zip(bonds, prices, strict=True)]
         peer.append(len(bonds) / (time.perf_counter() - between))
         ours.append(len(bonds) / (between - started))
-        for (percent, days), (rate, years) in zip(found, theirs, strict=True):
-            if max(abs(float(percent) / 100 - rate), abs(float(days) / 365 - years)) > 1e-5:
-                sys.exit(
-                    f"QuantLib gives {rate} and {years} years; we, {percent}% and {days} days."
-                )
-    yield Row(
-        f"Yield and duration, {len(bonds):,} bonds",
-        statistics.median(ours),
-        "/s",
-        statistics.median(peer),
-        (at_least(2, of_ratio=True),),
-    )
+        for (percent, term), (rate, years) in zip(found, theirs, strict=True):
+            if max(abs(float(percent) / 100 - rate), abs(float(term) - years)) > 1e-5:
+                sys.exit(f"QuantLib gives {rate} and {years} years; we, {percent}% and {term}.")
+    return statistics.median(ours), statistics.median(peer)
+
+
+def rows(ledgers: Ledgers) -> Iterator[Row]:
+    bonds = list(priced_bonds(ledgers))
+    for name, solve in (("to ten places", as_recorded), ("unrounded, in `Decimal`", unrounded)):
+        ours, peer = rates(bonds, solve)
+        label = f"Yield and duration of {len(bonds):,} bonds, {name}"
+        yield Row(label, ours, "/s", peer, (at_least(2, of_ratio=True),))
