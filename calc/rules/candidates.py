@@ -158,7 +158,7 @@ def _with_yield(case: Case) -> BondCandidate | None:
     bond = case.bond
     if not bond.coupons_known or bond.is_assumed or bond.broken_period:
         return None
-    bond_yield = rounded(bond.yield_at(price.amount), 10)
+    bond_yield = bond.yield_at(price.amount, 10)
     return _candidate(case, price, BondCandidate, term_days=bond.term_days, bond_yield=bond_yield)
 
 

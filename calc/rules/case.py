@@ -272,9 +272,8 @@ class Case:
 
     def last_active_price(self, days: int) -> tuple[date, Price]:
         """The last day in the span on which the market was active, and that day's price."""
-        steps = [self.procedure.steps[n] for n in self.procedure.order.get(ACTIVE_MARKET, ())]
         since, found = self.days_ago(days), None
-        for rule in self.procedure.activity_rules(test for step in steps for test in step.when):
+        for rule in self.procedure.active_market_rules:
             last = self.on
             # A test that is one of several may be met on a day when the others are not.
             while last >= since and (day := rule.last_met(self.about(self.security, last), since)):

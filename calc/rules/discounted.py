@@ -93,7 +93,7 @@ class RiskFreeCurve:
         model = YieldModel(
             lambda shift: bond.price_on_curve([y + shift for y in yields]), min(yields)
         )
-        implied = rounded(bond.yield_at(model.price_at(ZERO)), 4)
+        implied = bond.yield_at(model.price_at(ZERO), 4)
         return _priced(case, model, "curve", {"curve_date": curve.date, "yield": implied})
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from datetime import date
+from functools import cached_property
 from typing import TYPE_CHECKING, Annotated, ClassVar, Protocol, runtime_checkable
 
 from attrs import field, frozen
@@ -239,12 +240,18 @@ class Procedure:
         ]
         return next(name for name, part in parts if part.rule is rule)
 
-    def activity_rules(self, tests: Iterable[str]) -> list[ActivityRule]:
+    @cached_property
+    def active_market_rules(self) -> list[ActivityRule]:
+        """The tests of trading on which the steps of `active_market` depend."""
+        steps = (self.steps[name] for name in self.order.get(ACTIVE_MARKET, ()))
+        return self._activity_rules(test for step in steps for test in step.when)
+
+    def _activity_rules(self, tests: Iterable[str]) -> list[ActivityRule]:
         """Those among some tests, and among the tests that they combine."""
         found: list[ActivityRule] = []
         for rule in (self.tests[name].rule for name in dict.fromkeys(tests)):
             if isinstance(rule, ActivityRule):
                 found.append(rule)
             elif isinstance(rule, CombiningRule):
-                found += self.activity_rules(rule.needs_met)
+                found += self._activity_rules(rule.needs_met)
         return found
