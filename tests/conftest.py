@@ -20,6 +20,7 @@ settings.load_profile("seeded")
 gc.set_threshold(300_000, 30, 10)  # as the commands do; the default slows the suite
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+LONGEST = {"test_real_market.py", "test_page.py", "test_verifying.py", "test_workers.py"}
 
 
 def pytest_addoption(parser):
@@ -31,6 +32,15 @@ def pytest_generate_tests(metafunc):
     marked = metafunc.definition.get_closest_marker("both_stores")
     if marked and "store" in metafunc.fixturenames and not metafunc.config.getoption("store"):
         metafunc.parametrize("store", stores.STORES)
+
+
+def pytest_configure(config):
+    config.option.loadscopereorder = False  # xdist would start with the files that have most tests
+
+
+def pytest_collection_modifyitems(items):
+    """The longest files start first, so that no process is left to finish one alone."""
+    items.sort(key=lambda item: item.path.name not in LONGEST)
 
 
 @pytest.fixture

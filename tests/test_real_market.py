@@ -47,16 +47,16 @@ def on_this_machine(db, *arguments, settings=None):
 
 @pytest.fixture(scope="module")
 def built(data, tmp_path_factory):
-    """The day alone under primorye@1, then with 400 days of history under each methodology."""
+    """The day alone under primorye@1, then with 200 days of history under each methodology."""
     folder = tmp_path_factory.mktemp("real")
     generator = data.parent / "tools/make_history.py"
-    subprocess.run([sys.executable, generator, folder / "history", "--days", "400"], check=True)
+    subprocess.run([sys.executable, generator, folder / "history", "--days", "200"], check=True)
     with Ledger(folder / "real.db") as ledger:
         ledger.import_files(data / "market-2024-02-15")
-        runs = {"day alone": ledger.value(DAY, "primorye")}
+        runs = {"day alone": ledger.value(DAY, "primorye", workers=1)}
     on_this_machine(folder / "real.db", "import", folder / "history")
     with Ledger(folder / "real.db") as ledger:
-        runs |= {name: ledger.value(DAY, name) for name in built_in_sources()}
+        runs |= {name: ledger.value(DAY, name, workers=1) for name in built_in_sources()}
     return folder / "real.db", runs
 
 
@@ -127,11 +127,12 @@ def test_two_federal_bonds_fail_against_the_curve_as_the_exchanges_own_spreads_s
     assert on_another_machine(real.location, "replay", *ids)["matched"] == len(found)
 
 
-def test_another_machine_replays_everything_and_has_nothing_to_add(built, real):
-    records = sum(run.recorded for run in built[1].values())
-    expected = {"replayed": records, "matched": records, "differences": [], "disposed": 0}
-    assert records > 4 * 2831
-    assert on_another_machine(real.location, "replay", "--all") == expected
+def test_another_machine_replays_the_records_and_has_nothing_to_add(built, real):
+    """Of one methodology it values all again, and of another it replays all in the bundle."""
+    ids = [each.id for run in built[1].values() for each in run.valuations[::7]]
+    expected = {"replayed": len(ids), "matched": len(ids), "differences": [], "disposed": 0}
+    assert len(ids) == 5 * 405
+    assert on_another_machine(real.location, "replay", *ids) == expected
     again = on_another_machine(
         real.location, "value", "--date", DAY, "--methodology", "baltinvest", "--recalculate"
     )

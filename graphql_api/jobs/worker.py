@@ -33,13 +33,16 @@ def main() -> None:
         except BrokenPipeError:
             os._exit(1)  # the server is gone, and with it whoever waited
 
+    report(outcome_of(order, report))
+    gc.freeze()
+
+
+def outcome_of(order: Order, report: Callable[[object], None]) -> object:
     try:
-        report(_carried_out(order, report))
+        return _carried_out(order, report)
     except Exception as error:
         shown = for_callers(error)
-        cause = None if shown is error else traceback.format_exc()
-        report(Failure.of(shown, cause))
-    gc.freeze()
+        return Failure.of(shown, None if shown is error else traceback.format_exc())
 
 
 def _carried_out(order: Order, report: Callable[[object], None]) -> object:

@@ -1,9 +1,11 @@
+import pickle
 import shutil
 
 import pytest
 from starlette.testclient import TestClient
 
 from graphql_api.app import create_app
+from graphql_api.jobs import runner, worker
 from ledger import Ledger
 from tests.graphql_api.calling import Api
 
@@ -12,6 +14,19 @@ from tests.graphql_api.calling import Api
 def served(ledger, db):
     with TestClient(create_app(db)) as made:
         yield made
+
+
+@pytest.fixture
+def jobs_in_threads(monkeypatch):
+    """For tests of what jobs do, to save the start of a process. `test_mutations` has real ones."""
+
+    def sent(message):
+        return pickle.loads(pickle.dumps(message))
+
+    def followed(jobs, identifier, order):
+        return sent(worker.outcome_of(sent(order), sent))
+
+    monkeypatch.setattr(runner.Jobs, "_followed", followed)
 
 
 @pytest.fixture

@@ -8,6 +8,7 @@ import pytest
 from ledger.reports import methodology as document
 from tests.graphql_api.calling import everything
 
+pytestmark = pytest.mark.usefixtures("jobs_in_threads")
 EVE, DAY = "2024-02-14", "2024-02-15"
 SPAN = f'from: "{EVE}", to: "{DAY}", methodology: "interprogress"'
 TWO_DAYS = f'from: "{DAY}", to: "2024-02-16", methodology: "interprogress"'

@@ -15,7 +15,9 @@ def test_the_table_has_every_root_field():
 
 
 @pytest.mark.parametrize("role", sorted(ALL))
-def test_a_role_gets_what_it_may_and_nothing_else(known, api_of, head, role):
+def test_a_role_gets_what_it_may_and_nothing_else(known, api_of, head, role, request):
+    if role == "admin":  # the others' jobs are cancelled, which a thread cannot be
+        request.getfixturevalue("jobs_in_threads")
     api, outcomes = api_of("caller", role), {}
     known["$job"] = api.one("mutation { verify { job { id } } }")["job"]["id"]
     for name in FIELDS:
