@@ -22,6 +22,9 @@ class Cited(NamedTuple):
     files: Sequence[str] = ()
 
 
+NOTHING = Cited()
+
+
 class Contents:
     """The content that entries cite. They are to be given in the log's order."""
 
@@ -47,7 +50,7 @@ class Contents:
             return Cited(files=[each["digest"] for each in payload["attachments"]])
         if entry.kind == "export":
             return Cited(files=payload["parts"])
-        return Cited()
+        return NOTHING
 
 
 def cited_by_block(body: bytes) -> list[str]:

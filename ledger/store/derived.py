@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 import orjson
@@ -70,6 +70,7 @@ class Derivation:
         self._new = Derived()
         self._small: dict[type[SQLModel], dict[int, Document]] = {each: {} for each in _SMALL}
         self._names: dict[Table, set[tuple[str, str]]] = {each: set() for each in valuations.NAMES}
+        self._named: set[bytes] = set()
 
     def drain(self) -> Derived:
         new, self._new = self._new, Derived()
@@ -79,8 +80,8 @@ class Derivation:
         small = {tables.table(model): list(rows.values()) for model, rows in self._small.items()}
         return small | {table: valuations.name_rows(names) for table, names in self._names.items()}
 
-    def take_hash(self, leaf: bytes) -> None:
-        self._new.rows[tree.NODE] += tree.rows_of(self.tree.push(leaf))
+    def take_hashes(self, leaves: Iterable[bytes]) -> None:
+        self._new.rows[tree.NODE] += tree.rows_added(self.tree, leaves)
 
     def take(self, entry: Entry) -> None:
         """An entry that Fairledger could not have written raises one of `MALFORMED`."""
@@ -92,12 +93,19 @@ class Derivation:
     def _record(self, seq: int, kind: str, payload: Document) -> None:
         if kind == VALUATION:
             self._new.rows[valuations.VALUATION].append(valuations.row_of(seq, payload))
-            for table, names_of in valuations.NAMES.items():
-                self._names[table].update(names_of(payload["record"]))
+            self._name(payload["record"])
         else:
             self._new.rows[records.RECORD].append(records.row_of(seq, payload))
         if payload["supersedes"]:
             self._new.ends.append(End(int(payload["supersedes"]), SUPERSEDED, seq))
+
+    def _name(self, record: Document) -> None:
+        """Once for each security, however often it is valued."""
+        named = canonical_text_json([record["security"], record["position"]["instrument"]])
+        if named not in self._named:
+            for table, names_of in valuations.NAMES.items():
+                self._names[table].update(names_of(record))
+            self._named.add(named)
 
     def _on_void(self, seq: int, payload: Document) -> None:
         self._new.ends.append(End(int(payload["record"]), VOIDED, seq))

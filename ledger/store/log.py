@@ -60,7 +60,8 @@ class Stored(NamedTuple):
 
     @property
     def header(self) -> bytes:
-        return header(*self[:5], self.previous or NO_PREVIOUS)
+        seq, kind, time, actor, payload_digest, _, _, previous = self
+        return header(seq, kind, time, actor, payload_digest, previous or NO_PREVIOUS)
 
     @property
     def is_chained(self) -> bool:

@@ -48,8 +48,8 @@ def rebuild(connection: Connection) -> None:
         connection.execute(delete(table))
     derivation = Derivation()
     for page in log.pages(connection):
+        derivation.take_hashes(row.hash for row in page)
         for row in page:
-            derivation.take_hash(row.hash)
             if body := row.body:
                 derivation.take(row.entry(body))
         _write(connection, derivation.drain())

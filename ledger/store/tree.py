@@ -1,6 +1,6 @@
 """The Merkle tree over the log. Its leaves are the entries' hashes."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from sqlalchemy import Column, Connection, insert, select
 
@@ -49,14 +49,14 @@ def grow(connection: Connection, before: int, new: Sequence[bytes]) -> None:
         found = _hashes(connection, subtrees)
         frontier = Frontier(start, [found[span] for span in subtrees])
         leaves = _fetched(connection, _ENTRY.c.seq, range(start + 1, before + 1))
-        nodes = frontier.extend([*(leaves[seq] for seq in sorted(leaves)), *new], _NARROWEST)
-        connection.execute(insert(NODE), list(rows_of(nodes)))
+        rows = rows_added(frontier, [*(leaves[seq] for seq in sorted(leaves)), *new])
+        connection.execute(insert(NODE), rows)
 
 
-def rows_of(nodes: Iterable[tuple[Span, bytes]]) -> Iterator[Document]:
-    for (start, end), hashed in nodes:
-        if end - start >= _NARROWEST:
-            yield {"split": (start + end) // 2, "hash": hashed}
+def rows_added(frontier: Frontier, leaves: Iterable[bytes]) -> list[Document]:
+    """Grow a tree, and return the rows of the nodes that this completes."""
+    nodes = frontier.extend(leaves, _NARROWEST)
+    return [{"split": (start + end) // 2, "hash": hashed} for (start, end), hashed in nodes]
 
 
 def _hashes(connection: Connection, spans: Iterable[Span]) -> dict[Span, bytes]:

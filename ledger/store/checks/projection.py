@@ -1,10 +1,10 @@
 """A projection's stored rows, against those that the log implies."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from operator import itemgetter
 from typing import Any
 
-from sqlalchemy import Connection, Date, Table, column, func, select
+from sqlalchemy import ColumnElement, Connection, Date, Table, column, func, select
 
 from calc.canonical import Document
 from ledger.store.backend import Backend
@@ -23,6 +23,7 @@ class ProjectionCheck:
     ) -> None:
         self._table, self._room, self._tally, self._ends = table, room, tally, ends
         self._keys = table.primary_key.columns.keys()
+        self._is_numbered = self._keys in (["seq"], ["split"])
         self._names = [c.name for c in table.c if c.name not in ENDS]
         self._ended = [name for name in ENDS if name in table.c]
         self._dates = [c.name for c in table.c if isinstance(c.type, Date)]
@@ -38,7 +39,7 @@ class ProjectionCheck:
         key_of, values_of = itemgetter(*self._keys), itemgetter(*self._names)
         width = len(self._names)
         for batch in batches(rows, 1000 if len(self._keys) != 2 else 100):
-            wanted = (self._table.c[n].in_({row[n] for row in batch}) for n in self._keys)
+            wanted = (self._among(name, {row[name] for row in batch}) for name in self._keys)
             fetched = connection.execute(self._query.where(*wanted)).all()
             stored = {self._key_of_stored(row): row for row in fetched}
             self._implied.add(repr(key_of(row)) for row in batch)
@@ -74,6 +75,13 @@ class ProjectionCheck:
             extra -= 1
         if extra > 0:
             self._tally.add(self._table.name, None, f"{extra:,} rows repeat another's key.")
+
+    def _among(self, name: str, values: Collection[Any]) -> ColumnElement[bool]:
+        """Numbers that lie close are asked for as a range, which is quicker than a list."""
+        key = self._table.c[name]
+        if self._is_numbered and max(values) - min(values) < 16 * len(values):
+            return key.between(min(values), max(values))
+        return key.in_(values)
 
     def _differences(self, key: object, held: Sequence[Any], row: Document) -> None:
         for name, value in zip(self._names, held, strict=False):

@@ -96,35 +96,42 @@ class _Pass:
         return checked
 
     def _take(self, page: Sequence[log.Stored], last: int, sizes: Collection[int]) -> int:
-        checked, tally = self._checked, self._tally
+        tally, cited_by = self._tally, self._contents.cited_by
         blocks, files = set[str](), set[str]()
+        self._grow([row.hash if isinstance(row.hash, bytes) else b"" for row in page], sizes)
         for row in page:
             if row.seq != last + 1:
                 tally.add("entry", last + 1, f"It is missing: the next there is {row.seq}.")
             elif not row.is_chained:
                 tally.add("entry", row.seq, "Its hash does not fit it and the entry before.")
-            last, leaf = row.seq, row.hash if isinstance(row.hash, bytes) else b""
-            self._derivation.take_hash(leaf)
-            checked.entries += 1
-            checked.origin = checked.origin or tree.origin_of(leaf)
-            if checked.entries in sizes:
-                checked.roots[checked.entries] = self._derivation.tree.root
+            last = row.seq
             if row.packed is None:
-                self._absent.add([row.seq])
+                self._absent.add([last])
             elif not (body := row.body):
-                tally.add("payload", row.seq, "It does not match the digest in its entry.")
+                tally.add("payload", last, "It does not match the digest in its entry.")
             else:
                 try:
-                    cited = self._take_entry(row.entry(body))
-                    blocks.update(map(str.lower, cited.blocks))
-                    files.update(map(str.lower, cited.files))
+                    self._take_entry(entry := row.entry(body))
+                    if (cited := cited_by(entry)) is not citations.NOTHING:
+                        blocks.update(map(str.lower, cited.blocks))
+                        files.update(map(str.lower, cited.files))
                 except MALFORMED:
-                    tally.add("payload", row.seq, "It is not what an entry of its kind holds.")
+                    tally.add("payload", last, "It is not what an entry of its kind holds.")
         self._blocks.cited.add(sorted(blocks))
         self._files.cited.add(files)
         return last
 
-    def _take_entry(self, entry: log.Entry) -> citations.Cited:
+    def _grow(self, leaves: Sequence[bytes], sizes: Collection[int]) -> None:
+        checked, derivation = self._checked, self._derivation
+        checked.origin = checked.origin or tree.origin_of(leaves[0])
+        before, after = checked.entries, checked.entries + len(leaves)
+        for size in sorted({after, *(size for size in sizes if before < size < after)}):
+            derivation.take_hashes(leaves[checked.entries - before : size - before])
+            checked.entries = size
+            if size in sizes:
+                checked.roots[size] = derivation.tree.root
+
+    def _take_entry(self, entry: log.Entry) -> None:
         self._derivation.take(entry)
         if entry.kind not in RECORD_KINDS:
             self._disposals.take(entry)
@@ -132,7 +139,6 @@ class _Pass:
                 self._checked.keys.append(entry)
         elif digest_of(canonical_text_json(entry.payload["record"])) != entry.payload["digest"]:
             self._tally.add("payload", entry.seq, "Its record does not match its digest.")
-        return self._contents.cited_by(entry)
 
     def _finish_log(self) -> None:
         self._disposals.finish()
