@@ -8,7 +8,7 @@ from pathlib import Path
 import zstandard
 from sqlalchemy import Connection, Table, select
 
-from calc.canonical import digest_of
+from calc.canonical import Document, digest_of
 from ledger.errors import LedgerError
 from ledger.store import tables
 from ledger.store.database import batches
@@ -27,6 +27,10 @@ def _dictionary() -> bytes:
         message = f"{DICTIONARY} is missing or altered. Install Fairledger again."
         raise LedgerError("STORE_FAILED", message)
     return held
+
+
+def dictionary_rows() -> list[Document]:
+    return [{"id": int(DICTIONARY.stem), "content": _dictionary()}]
 
 
 class _Codecs(threading.local):

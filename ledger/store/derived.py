@@ -14,6 +14,7 @@ from calc.canonical import Document, canonical_text_json
 from calc.records import RECORD_KINDS, VALUATION
 from ledger.proof.merkle import Frontier
 from ledger.store import judgements, records, tables, tree, users, valuations
+from ledger.store.contents import dictionary_rows
 from ledger.store.guards import EVIDENCE
 from ledger.store.log import Entry
 
@@ -78,6 +79,7 @@ class Derivation:
 
     def rest(self) -> dict[Table, list[Document]]:
         small = {tables.table(model): list(rows.values()) for model, rows in self._small.items()}
+        small[tables.table(tables.Dictionary)] = dictionary_rows()
         return small | {table: valuations.name_rows(names) for table, names in self._names.items()}
 
     def take_hashes(self, leaves: Iterable[bytes]) -> None:

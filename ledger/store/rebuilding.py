@@ -22,6 +22,8 @@ def copy(table: Table, source: Connection, target: Connection) -> None:
     """Content is read in the order stored, which spares a seek for each row."""
     query = select(table).order_by(table.c.seq) if table.name == "entry" else select(table)
     at_once = 1 if table.name == "source_file" else 500
+    if table.name == "dictionary":  # a new ledger already has its own
+        target.execute(delete(table))
     try:
         for rows in source.execute(query.execution_options(yield_per=at_once)).partitions():
             target.execute(insert(table), [row._asdict() for row in rows])

@@ -42,7 +42,14 @@ class SourceFile(SQLModel, table=True):
     body: bytes
 
 
-# Projections: all that they hold can be derived from the evidence.
+# Projections: all that they hold can be derived from the evidence and the release.
+
+
+class Dictionary(SQLModel, table=True):
+    """A copy of what bodies are compressed with, for whoever reads them without Fairledger."""
+
+    id: int = Field(primary_key=True, sa_column_kwargs=_NOT_GENERATED)
+    content: bytes
 
 
 class TreeNode(SQLModel, table=True):

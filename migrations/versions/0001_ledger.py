@@ -5,6 +5,8 @@ from typing import Any
 import sqlalchemy as sa
 from alembic import op
 
+from ledger.store.contents import dictionary_rows
+
 revision = "0001"
 down_revision = None
 
@@ -44,6 +46,8 @@ def _evidence() -> None:
 
 
 def _projections() -> None:
+    held = op.create_table("dictionary", _key("id", sa.Integer), _column("content", sa.LargeBinary))
+    op.bulk_insert(held, dictionary_rows())
     op.create_table("tree_node", _key("split"), _column("hash", sa.LargeBinary))
     op.create_table(
         "disposed",

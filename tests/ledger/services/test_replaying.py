@@ -4,7 +4,7 @@ import pytest
 
 from calc.methodologies import loader
 from calc.pricing import bond
-from calc.pricing.discounting import effective_yield, present_value
+from calc.pricing.discounting import present_value
 from ledger import LedgerError
 from ledger.services import replaying
 from tests.stores import execute, unguarded
@@ -26,7 +26,8 @@ def test_replay_notices_a_changed_calculator(ledger, valued, monkeypatch):
 
 
 def test_a_cited_calculation_is_repeated_rather_than_trusted(ledger, valued, monkeypatch):
-    monkeypatch.setattr(bond, "effective_yield", lambda *a: effective_yield(*a) + 1)
+    quick = bond.Leg.rounded_yield
+    monkeypatch.setattr(bond.Leg, "rounded_yield", lambda *a: quick(*a) + 1)
     assert not ledger.replay(valued["BOND"]).matches
 
 

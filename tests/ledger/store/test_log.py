@@ -9,7 +9,6 @@ import zstandard
 from freezegun import freeze_time
 
 from ledger import Ledger
-from ledger.store.contents import DICTIONARY
 from tests.stores import administrator
 
 pytestmark = pytest.mark.both_stores
@@ -17,7 +16,8 @@ pytestmark = pytest.mark.both_stores
 
 def assert_chained(sql):
     """The hashes as docs/records.md defines them, with none of the product's code."""
-    dictionary = zstandard.ZstdCompressionDict(DICTIONARY.read_bytes())
+    (held,) = sql.execute("SELECT content FROM dictionary WHERE id = 32769").fetchone()
+    dictionary = zstandard.ZstdCompressionDict(held)
     decompress, previous = zstandard.ZstdDecompressor(dictionary).decompress, bytes(32)
     rows = sql.execute("SELECT * FROM entry JOIN payload USING (seq) ORDER BY seq").fetchall()
     for expected, (seq, kind, time, actor, digest, stored, packed) in enumerate(rows, 1):
