@@ -13,7 +13,7 @@ from benchmarks.table import Row, at_least
 from calc.pricing.discounting import Flow, duration_days, effective_yield
 from calc.pricing.shortcuts import Leg
 
-Solver = Callable[[list[Flow], Decimal], tuple[Decimal, Decimal]]
+Solver = Callable[["Priced", Decimal], tuple[Decimal, Decimal]]
 _ROUNDS = 7
 _TODAY = quantlib_peer.day_of(market.REAL_DAY)
 
@@ -22,6 +22,7 @@ class Priced(NamedTuple):
     flows: list[Flow]
     leg: Any
     price: float
+    ready: Leg
 
 
 def priced_bonds(ledgers: Ledgers) -> Iterator[Priced]:
@@ -37,19 +38,22 @@ def priced_bonds(ledgers: Ledgers) -> Iterator[Priced]:
             except RuntimeError:
                 continue
             flows = [Flow((due - on).days, Decimal(f"{paid:.4f}")) for due, paid in bond.flows]
-            yield Priced(flows, leg, price)
+            yield Priced(flows, leg, price, Leg(flows))
 
 
-def as_recorded(flows: list[Flow], price: Decimal) -> tuple[Decimal, Decimal]:
-    """To a record's ten places. Making the flows ready is timed for us, and not for the peer."""
-    leg = Leg(flows)
-    found = leg.rounded_yield(price, 10)
-    return found, leg.rounded_duration(found, 10)
+def as_recorded(bond: Priced, price: Decimal) -> tuple[Decimal, Decimal]:
+    """To a record's ten places, from flows that are made ready, as the peer's are."""
+    found = bond.ready.rounded_yield(price, 10)
+    return found, bond.ready.rounded_duration(found, 10)
 
 
-def unrounded(flows: list[Flow], price: Decimal) -> tuple[Decimal, Decimal]:
-    found = effective_yield(flows, price)
-    return found, duration_days(flows, found) / 365
+def made_ready(bond: Priced, price: Decimal) -> tuple[Decimal, Decimal]:
+    return as_recorded(Priced(bond.flows, bond.leg, bond.price, Leg(bond.flows)), price)
+
+
+def unrounded(bond: Priced, price: Decimal) -> tuple[Decimal, Decimal]:
+    found = effective_yield(bond.flows, price)
+    return found, duration_days(bond.flows, found) / 365
 
 
 def rates(bonds: list[Priced], solve: Solver) -> tuple[float, float]:
@@ -60,7 +64,7 @@ def rates(bonds: list[Priced], solve: Solver) -> tuple[float, float]:
         prices = [round(bond.price * (1 + turn / 10_000), 6) for bond in bonds]
         exact = [Decimal(str(price)) for price in prices]
         started = time.perf_counter()
-        found = [solve(bond.flows, price) for bond, price in zip(bonds, exact, strict=True)]
+        found = [solve(bond, price) for bond, price in zip(bonds, exact, strict=True)]
         between = time.perf_counter()
         theirs = [quantlib_peer.solve(b.leg, p, _TODAY) for b, p in zip(bonds, prices, strict=True)]
         peer.append(len(bonds) / (time.perf_counter() - between))
@@ -73,7 +77,12 @@ def rates(bonds: list[Priced], solve: Solver) -> tuple[float, float]:
 
 def rows(ledgers: Ledgers) -> Iterator[Row]:
     bonds = list(priced_bonds(ledgers))
-    for name, solve in (("to ten places", as_recorded), ("unrounded, in `Decimal`", unrounded)):
+    solvers = {
+        "to ten places": as_recorded,
+        "with the preparing of our flows timed too": made_ready,
+        "unrounded, in `Decimal`": unrounded,
+    }
+    for name, solve in solvers.items():
         ours, peer = rates(bonds, solve)
         label = f"Yield and duration of {len(bonds):,} bonds, {name}"
         yield Row(label, ours, "/s", peer, (at_least(2, of_ratio=True),))

@@ -5,7 +5,7 @@ from datetime import date
 from functools import lru_cache
 from typing import Any, Literal, NamedTuple, TypeVar
 
-from calc.blocks import ISSUER_PREFIX, OF_ENTRIES, Block, Evidence, Question
+from calc.blocks import ISSUER_PREFIX, OF_ENTRIES, Block, Evidence, Question, questions_behind
 from calc.facts.contracts import BasketPart, Collateral, Contract, Peer, Volatility
 from calc.facts.deals import Classification, Deal
 from calc.facts.instruments import MOEX, Cashflow, Dividend, Security
@@ -260,7 +260,13 @@ class Inputs:
     def _calculate(self, question: Question, work: Rows, evidence: Evidence) -> Block:
         def calculate(own_evidence: Evidence) -> Block:
             own = Inputs(own_evidence, self._methodology)
-            block = Block.of_calculation(question, work(own), self._methodology, own.cited.values())
+            try:
+                rows = work(own)
+            except Exception:  # no block will tell what was asked, and other answers may mend it
+                read = questions_behind([*own.cited.values(), *own.pools.values()])
+                self.absent |= {*own.absent, *read}
+                raise
+            block = Block.of_calculation(question, rows, self._methodology, own.cited.values())
             block.pools, block.absent = tuple(own.pools.values()), sorted(own.absent)
             return block
 

@@ -31,6 +31,7 @@ from calc.knowledge.names import Names
 from calc.knowledge.recorded import ByPosition, NothingRecorded, Recorded, missed
 from calc.knowledge.series import Series
 from calc.knowledge.statements import Nearest, Statement, Statements, nearest_day
+from calc.numbers import in_model_context
 
 Answer = Callable[[str, str], list[Known]]
 Calculations = dict[tuple[Question, str], Block]
@@ -156,6 +157,7 @@ class Knowledge:
 
         return self.calculation(question, method, gather)
 
+    @in_model_context
     def answers_as(self, other: "Knowledge", question: Question) -> bool:
         """Whether the same date, as it was known at another time, had the same answer."""
         kind = _FROM_OWN_STATEMENTS.get(question.kind)

@@ -53,6 +53,8 @@ def replay_one(seq: int, payload: Document | None, evidence: "Evidence") -> list
         return [ReplayDifference(str(seq), "evidence", None, error.message)]
     except NotCited as error:
         return [ReplayDifference(str(seq), "inputs", None, f"The record does not cite: {error}.")]
+    except KeyError as error:
+        return [ReplayDifference(str(seq), "record", None, f"It lacks the key {error}.")]
     sealed = payload["digest"]
     if again.digest == sealed and again.record == record:
         return []

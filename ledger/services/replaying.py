@@ -57,12 +57,12 @@ def replay(
     context.require("read")
     if to is not None and on is None:
         raise LedgerError("BAD_ARGUMENT", "Give the first date as well as the last.")
-    with context.database.reading() as connection:
-        numbers, gone = _chosen(connection, identifiers, on, to)
-        bookmark = Bookmark(resume, numbers)
-        reached = bookmark.read(connection)
-    ticks = iter(context.progress(range(reached.records, len(numbers)), "Replaying"))
     with Crew(workers, scheduler) as crew:
+        with context.database.reading() as connection:
+            numbers, gone = _chosen(connection, identifiers, on, to)
+            bookmark = Bookmark(resume, numbers)
+            reached = bookmark.read(connection)
+        ticks = iter(context.progress(range(reached.records, len(numbers)), "Replaying"))
         for stretch in batches(numbers[reached.records :], _STRETCH):
             with context.database.reading() as connection:
                 ended, found = disposed.among(connection, stretch), list[ReplayDifference]()

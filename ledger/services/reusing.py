@@ -16,6 +16,7 @@ from calc.facts.kinds import QUOTE, TRADING
 from calc.facts.rows import Row
 from calc.knowledge.answers import Knowledge
 from calc.methodologies.methodology import Methodology
+from ledger.errors import damaged
 from ledger.services.calculating import knowledge_on
 from ledger.services.runs import Kept, brief_of
 from ledger.services.sealing import LEARNED
@@ -24,6 +25,7 @@ from ledger.store.chains import subject_of
 from ledger.store.citations import trails_in
 from ledger.store.contents import BLOCKS
 from ledger.store.database import batches, looking_back
+from ledger.workers.conversation import release
 
 
 class Standing(NamedTuple):
@@ -49,11 +51,12 @@ def standing(
         shared = _Shared(connection, [entry.payload["envelope"] for _, entry in read])
         for row, entry in read:
             record, envelope = entry.payload["record"], entry.payload["envelope"]
-            if (record["methodology"]["digest"], envelope["strict"]) != (
-                methodology.digest,
-                strict,
-            ):
+            made = record["methodology"]["digest"], envelope["strict"], envelope["release"]
+            if made != (methodology.digest, strict, release()):
                 continue
+            link = chains.get(subject_of(record))
+            if link is None or link.seq != row.seq or record["date"] != str(knowledge.on):
+                raise damaged(f"the index of valuation {row.seq}")
             if (as_of := envelope["as_of"]) not in since:
                 since[as_of] = _Since(connection, knowledge, as_of)
             if since[as_of].leaves(envelope, shared):
@@ -93,12 +96,14 @@ class _Since:
             self._then = knowledge_on(connection, now.on)
         self._learned = bool(log.first_after(connection, as_of, LEARNED))
         # What was known then can no longer be told.
-        self._disposed = bool(log.first_after(connection, as_of, ["disposal_approval"]))
+        self._lost = bool(log.first_after(connection, as_of, ["disposal_approval", "rebuild"]))
         self._answers: dict[Question, bool] = {}
         self._lists: dict[str, bool] = {}
 
     def leaves(self, envelope: Document, shared: _Shared) -> bool:
-        if self._disposed or (envelope["pools"] and not self._same_securities):
+        if self._lost or not self._same_months:
+            return False
+        if envelope["pools"] and not self._same_securities:
             return False
         return self._holds(envelope, shared)
 
@@ -117,9 +122,6 @@ class _Since:
         for kind, subject, *periods in (each for each in asked if type(each) is not str):
             if self._learned or kind in OF_ENTRIES:
                 yield from (Question(kind, subject, period) for period in periods)
-            if self._learned and kind == "security":
-                security = self._now.names.security(subject)
-                yield from (Question(new, security, month) for new, month in self._new_months)
 
     def _same(self, question: Question) -> bool:
         if question not in self._answers:
@@ -127,13 +129,10 @@ class _Since:
         return self._answers[question]
 
     @cached_property
-    def _new_months(self) -> list[tuple[str, str]]:
+    def _same_months(self) -> bool:
         """A month of which the ledger held nothing was not asked about, though it might be now."""
-        return [
-            (kind.name, month)
-            for kind in (TRADING, QUOTE)
-            for month in {*self._now.months(kind.name)} - {*self._then.months(kind.name)}
-        ]
+        now, then = self._now.months, self._then.months
+        return not self._learned or all(now(k.name) == then(k.name) for k in (TRADING, QUOTE))
 
     @cached_property
     def _same_securities(self) -> bool:

@@ -18,6 +18,7 @@ from ledger.services.trails import Trails
 from ledger.store import disposed, judgements, log, valuations
 from ledger.store.chains import Link, subject_of
 from ledger.store.contents import BLOCKS
+from ledger.workers.conversation import release
 
 LEARNED = ("import", "retraction", "approval", "withdrawal", "pin")
 """The kinds of entry after which any date may come out otherwise."""
@@ -80,8 +81,9 @@ def seal(
                 if link is None or link.seq != seq or link.voided_seq:
                     raise Overtaken
         _refuse_to_start_again(on, batches, chains, disposed.days(connection, on, on))
+        envelope |= {"as_of": as_of, "release": release()}
         return [
-            _seal(connection, context.actor.name, index, batch, chain, {"as_of": as_of, **envelope})
+            _seal(connection, context.actor.name, index, batch, chain, envelope)
             for batch, chain in zip(batches, chains, strict=True)
         ]
 

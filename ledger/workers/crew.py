@@ -113,8 +113,9 @@ class Crew:
         self._workers.pop(lane).close()
         if deaths >= _MOST_DEATHS:
             message = (
-                f"{deaths} workers died one after another on the same work. They may lack memory. "
-                "Run it again with --workers 1 and no scheduler; what was recorded is kept."
+                f"{deaths} workers died one after another on the same work. They may lack memory, "
+                "or be unable to start. Run it again with --workers 1 and no scheduler; what was "
+                "recorded is kept."
             )
             raise LedgerError("CLUSTER_FAILED", message)
 

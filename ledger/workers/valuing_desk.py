@@ -10,6 +10,7 @@ from calc.blocks import Block, Question
 from calc.facts.kinds import fold
 from calc.knowledge.answers import Knowledge
 from calc.methodologies.methodology import Methodology
+from calc.numbers import in_model_context
 from calc.records import Calculated
 from ledger.workers import valuing_job
 from ledger.workers.conversation import Job
@@ -83,6 +84,7 @@ class _Desk:
             members = {p: names for p in pools if (names := self._claim(p, lane, any_lane=True))}
         return Reply(answers, members) if answers or members or busy else None
 
+    @in_model_context
     def _answer(self, want: Want) -> Any:
         what, question = want
         if what == "months":

@@ -17,6 +17,7 @@ from calc.canonical import Document
 from calc.facts.positions import Position
 from calc.facts.rows import Row, from_rows
 from calc.methodologies.building import from_body
+from calc.numbers import in_model_context
 from calc.valuation import Valuer
 from ledger.workers.conversation import Ask
 
@@ -92,7 +93,8 @@ class _Lane:
         self._hub = getcurrent()
 
     def start(self, work: Callable[[], object]) -> None:
-        self._ready.append(greenlet(work, self._hub))
+        # A new greenlet has the default decimal context, whatever its parent's is.
+        self._ready.append(greenlet(in_model_context(work), self._hub))
 
     def request(self, *, busy: bool) -> Request:
         """Run all that can run."""
@@ -128,15 +130,22 @@ class _Lane:
             return found
         del self._known[want]  # so that others wait for this greenlet
         self._begun.add(want)
-        if found is None:
-            block = calculate(self)
-            cites, pools = _questions(block.cites), _questions(block.pools)
-            self._worked.append(Worked(question, block.rows, cites, pools, block.absent))
-        else:
-            block = Block.parse(found[0])
-            block.pools = tuple(map(self._pool, found[1]))
-        self._begun.remove(want)
-        self._learn(want, block)
+        try:
+            found = self._parsed_calculation(*found) if found else self._work(question, calculate)
+        finally:  # after an error, each that waited meets it for itself
+            self._begun.remove(want)
+            self._learn(want, found)
+        return found
+
+    def _work(self, question: Question, calculate: Calculate) -> Block:
+        block = calculate(self)
+        cites, pools = _questions(block.cites), _questions(block.pools)
+        self._worked.append(Worked(question, block.rows, cites, pools, block.absent))
+        return block
+
+    def _parsed_calculation(self, body: bytes, pools: Sequence[Question]) -> Block:
+        block = Block.parse(body)
+        block.pools = tuple(map(self._pool, pools))
         return block
 
     def _pool(self, question: Question) -> Block:

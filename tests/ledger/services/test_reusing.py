@@ -1,8 +1,12 @@
 """After a change, a run calculates only what the change can reach, and misses nothing."""
 
+import tomllib
+from pathlib import Path
+
 import pytest
 
 from ledger import Ledger, LedgerError, synthetic
+from ledger.services import reusing
 from tests.markets import D, Market, day
 from tests.stores import unguarded
 
@@ -86,3 +90,29 @@ def test_what_stands_is_what_a_full_run_gives_as_each_synthetic_file_arrives(tmp
             runs.append(ledger.value(synthetic.DAY, "baltinvest"))
             assert ledger.value(synthetic.DAY, "baltinvest", recalculate=True).recorded == 0
     assert sum(0 < each.recorded <= each.calculated < len(each.valuations) for each in runs) > 15
+
+
+def test_a_twins_first_quote_of_a_month_reaches_the_contract(ledger, write):
+    case = Path(__file__).parents[2] / "cases/contracts-twins.toml"
+    tables = tomllib.loads(case.read_text("utf-8"))["tables"]
+    tables["contracts"] += "T,forward,USD,RUB,93,2024-08-15,BANK\n"
+    tables["quotes"] = "date,instrument,source,price\n2024-01-31,T,BGN,95\n"
+    tables["positions"] = f"{POSITIONS}2024-02-01,P,C,1000\n"
+    ledger.import_files(*map(write, tables.values()))
+    run(ledger)
+    ledger.import_files(write(f"date,instrument,source,price\n{D},T,BGN,99\n"))
+    assert run(ledger) == (1, 1)
+
+
+def test_nothing_stands_across_a_rebuild_or_a_release(ledger, valued, monkeypatch):
+    ledger.rebuild("The facts may have been altered.")
+    assert run(ledger) == (3, 0)
+    assert ledger.value(D, "primorye").recorded == 3
+    monkeypatch.setattr(reusing, "release", lambda: "9.0.0")
+    assert ledger.value(D, "primorye").calculated == 3
+
+
+def test_an_altered_index_is_reported(ledger, valued, sql):
+    sql.execute(f"UPDATE valuation SET instrument = 'X' WHERE seq = {valued['OTHER']}")
+    with pytest.raises(LedgerError, match=f"damaged: the index of valuation {valued['OTHER']}"):
+        run(ledger)

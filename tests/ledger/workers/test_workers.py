@@ -12,11 +12,13 @@ from itertools import count
 import pytest
 from distributed import Client, LocalCluster
 
+from calc.blocks import Question
 from calc.methodologies.loader import built_in_sources
 from ledger import Ledger, LedgerError, synthetic
 from ledger.store import log
-from ledger.workers import cluster, crew, local, valuing_desk
+from ledger.workers import cluster, crew, local, valuing_desk, valuing_job
 from tests import stores
+from tests.markets import D, Market
 
 DAY = synthetic.DAY
 ON_LOOPBACK = {
@@ -211,3 +213,34 @@ def test_a_pool_is_started_when_it_pays_or_is_asked_for(wanted, cores, pieces, l
 def test_a_count_of_workers_is_a_small_whole_number(ledger, workers):
     with pytest.raises(LedgerError, match="from 1 to 256"):
         ledger.replay(workers=workers)
+
+
+def test_a_worker_keeps_all_34_digits_of_an_analogue_that_nobody_holds(ledger, tmp_path):
+    market = Market().flat_curve().key_rate().issuer("A", "BB", industry="oil")
+    market.share("THIN", issuer="A").active("THIN", 10, last=-40).quiet("THIN")
+    market.share("LIVE", issuer="A").active("LIVE", 5).hold("THIN", "LIVE")
+    market.issuer("B", "BB", industry="oil").share("BIG", issuer="B", issue_size=959_620_000_001)
+    for offset in range(-70, 1):  # its capitalisation has 29 digits
+        market.trade("BIG", offset, "12345.123456789123", trades=500, volume=9 * 10**9)
+    ledger.import_files(market.write(tmp_path / "market"))
+    assert ledger.value(D, "interprogress", workers=2).recorded == 2
+    assert ledger.value(D, "interprogress", workers=1, recalculate=True).recorded == 0
+
+
+def test_a_shared_calculation_that_fails_does_so_for_each_that_waits_on_it():
+    lane, failures, slow = valuing_job._Lane(), [], Question("fx", "USD", "")
+
+    def failing(evidence):
+        evidence.block(slow)
+        raise ArithmeticError
+
+    def wanting():
+        with pytest.raises(ArithmeticError):
+            lane.calculation(Question("credit/x", "A", ""), "", failing)
+        failures.append(1)
+
+    lane.start(wanting)
+    lane.start(wanting)
+    while wants := lane.request(busy=False).wants:
+        lane.take(valuing_job.Reply(dict.fromkeys(wants), {}))
+    assert failures == [1, 1]
