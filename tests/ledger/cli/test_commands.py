@@ -149,7 +149,7 @@ def test_a_replay_that_differs_exits_one(cli, valued, monkeypatch):
     ],
     ids=ascii,
 )
-def test_bad_input_exits_two_with_one_json_document(cli, command):
+def test_bad_input_exits_two_with_one_json_document(cli, valued, command):
     printed = cli(*command.split(), *JSON)
     assert (printed.status, "Error" in printed.err) == (2, True)
     assert printed.json["error"]["message"]

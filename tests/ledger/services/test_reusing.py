@@ -32,7 +32,7 @@ def test_with_nothing_new_nothing_is_calculated(ledger, valued, cli):
         (f"date,instrument,trades,wap\n{D},TWIN,1,75", 2, 2),  # and BOND, which it prices
         (f"date,instrument,trades,wap\n{D},OTHER,1,75", 2, 1),  # BOND searches the pool again
         (f"date,instrument,trades,wap\n{day(1)},TWIN,1,75", 0, 0),
-        (f"date,instrument,source,price\n{D},BOND,NSD,70", 1, 1),
+        (f"date,instrument,source,price\n{D},BOND,NSD,70", 3, 1),  # the first quote of a month
         (f"date,currency,rate\n{D},USD,90", 0, 0),
         (f"{POSITIONS}{day(-20)},P,BOND,10\n{day(-20)},P,TWIN,10\n{day(-20)},P,OTHER,11", 1, 1),
         (f"{POSITIONS}{day(-20)},Q,TWIN,10", 1, 1),

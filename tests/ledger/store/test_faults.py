@@ -119,7 +119,7 @@ def test_a_connection_lost_in_a_transaction_leaves_that_date_absent(postgres, tm
     said = []
 
     def cut(_, __, statement, *___):
-        if len(said) == 3 and statement.startswith("INSERT INTO valuation"):
+        if len(said) == 3 and statement.startswith('INSERT INTO "valuation"'):
             if loss == "server":
                 return postgres.crash()
             with administrator(db) as sql:
