@@ -28,6 +28,7 @@ from ledger.workers import valuing_desk
 from ledger.workers.crew import Crew
 
 _PAYS_FOR_A_WORKER = 1000  # instruments
+_NEEDS_THEIR_MEMORY = 30_000  # records to seal; beside those, to start workers again costs little
 
 
 class Result(NamedTuple):
@@ -94,6 +95,8 @@ def calculate(
         label = f"Valuing {knowledge.on} under {methodology.id}"
         done = dict(next(coming) for _ in context.progress(held, label))
         done.update(coming)  # nothing, but the workers' last words
+    if crew and len(held) > _NEEDS_THEIR_MEMORY:
+        crew.dismiss()
     return [Result(done[place], sources) for place, (_, sources) in enumerate(held)]
 
 

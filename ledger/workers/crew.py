@@ -50,7 +50,7 @@ class Crew:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._dismiss()
+        self.dismiss()
         if self._cluster:
             self._cluster.close()
 
@@ -96,8 +96,13 @@ class Crew:
                             send(lane, reply)
                     yield
             except BaseException:
-                self._dismiss()  # which frees the threads that wait for them
+                self.dismiss()  # which frees the threads that wait for them
                 raise
+
+    def dismiss(self) -> None:
+        """End the workers. The next job starts others."""
+        while self._workers:
+            self._workers.popitem()[1].close()
 
     def _request(self, lane: int, future: Future[bytes]) -> Any:
         outcome, content = Said(*pickle.loads(future.result()))
@@ -118,7 +123,3 @@ class Crew:
                 "recorded is kept."
             )
             raise LedgerError("CLUSTER_FAILED", message)
-
-    def _dismiss(self) -> None:
-        while self._workers:
-            self._workers.popitem()[1].close()
