@@ -86,7 +86,7 @@ def calculate(
     for place, (row, _) in enumerate(held):
         by_instrument[row["instrument"]].append((place, row))
     groups = [*by_instrument.values()]
-    if crew and (lanes := crew.lanes(len(groups), paying=_PAYS_FOR_A_WORKER)):
+    if crew and (lanes := crew.lanes(len(groups), paying=_PAYS_FOR_A_WORKER, busy_writer=True)):
         coming = valuing_desk.value(crew, lanes, knowledge, methodology, groups, strict=strict)
     else:
         valuer = Valuer(knowledge.on, methodology, knowledge, strict=strict)

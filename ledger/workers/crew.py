@@ -54,14 +54,15 @@ class Crew:
         if self._cluster:
             self._cluster.close()
 
-    def lanes(self, pieces: int, *, paying: int) -> int:
+    def lanes(self, pieces: int, *, paying: int, busy_writer: bool = False) -> int:
         """How many workers are to share some pieces of work; 0 leaves it to this process.
 
         Left to choose, it starts one for each `paying` pieces, and no more than there are cores.
+        A busy writer keeps one of those for itself.
         """
         if self._cluster:
             return min(pieces, self._wanted or self._cluster.size)
-        worthwhile = min(pieces // paying, cores(), _MOST_UNASKED)
+        worthwhile = min(pieces // paying, cores() - busy_writer, _MOST_UNASKED)
         lanes = min(pieces, self._wanted or worthwhile)
         return lanes if lanes > 1 else 0
 

@@ -209,6 +209,12 @@ def test_a_pool_is_started_when_it_pays_or_is_asked_for(wanted, cores, pieces, l
     assert crew.Crew(wanted).lanes(pieces, paying=100) == lanes
 
 
+@pytest.mark.parametrize(("cores", "lanes"), [(2, 0), (3, 2)])
+def test_a_busy_writer_keeps_a_core(cores, lanes, monkeypatch):
+    monkeypatch.setattr(crew, "cores", lambda: cores)
+    assert crew.Crew().lanes(900, paying=100, busy_writer=True) == lanes
+
+
 @pytest.mark.parametrize("workers", [0, 257, True, "2"])
 def test_a_count_of_workers_is_a_small_whole_number(ledger, workers):
     with pytest.raises(LedgerError, match="from 1 to 256"):
