@@ -72,11 +72,7 @@ class Leg:
                 return None
             if not _LEAST_GROWTH < growth < _MOST_GROWTH:
                 return None
-            value = weighted = 0.0
-            for paid, years in self._terms:
-                present = paid / growth**years
-                value += present
-                weighted += present * years
+            value, weighted = self._discounted(growth)
             power, step = value / weighted, (value - price) / weighted
             if -_SMALL_STEP < step < _SMALL_STEP:
                 # An error in the value moves the root by that over the duration. Rounded years
@@ -93,16 +89,21 @@ class Leg:
         growth = 1 + float(annual_yield) / 100
         if not (self._in_bounds and _LEAST_GROWTH < growth < _MOST_GROWTH):
             return None
-        value = weighted = 0.0
-        for paid, years in self._terms:
-            present = paid / growth**years
-            value += present
-            weighted += present * years
+        value, weighted = self._discounted(growth)
         # In each of the two sums. The power turns the 3 roundings of the growth, and the one of
         # the years, into 6 for each year.
         roundings = 2 * (self._roundings + 6 * self._longest) + 4
         duration = weighted / value
         return _certain(duration, duration * roundings * _ROUNDING, places)
+
+    def _discounted(self, growth: float) -> tuple[float, float]:
+        """The present value, and the same with each flow weighted by its years."""
+        value = weighted = 0.0
+        for paid, years in self._terms:
+            present = paid / growth**years
+            value += present
+            weighted += present * years
+        return value, weighted
 
 
 def _certain(estimate: float, error: float, places: int) -> Decimal | None:

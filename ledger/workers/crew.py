@@ -2,14 +2,16 @@
 
 import pickle
 from collections import Counter
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from typing import Any, Protocol, Self
+from typing import Any, Protocol, Self, TypeVar
 
 from ledger.errors import LedgerError
 from ledger.workers.cluster import Cluster, other_release
 from ledger.workers.conversation import Job, Said
 from ledger.workers.local import Lost, Process, cores
+
+T_co = TypeVar("T_co", covariant=True)
 
 MOST_WORKERS = 256
 _MOST_UNASKED = 8  # past this, the one writer is what a job waits for
@@ -24,13 +26,14 @@ class Worker(Protocol):
     def close(self) -> None: ...
 
 
-class Desk(Protocol):
+class Desk(Protocol[T_co]):
     """Divides a job into lanes, one for each worker, and deals with their requests."""
 
     def opening(self, lane: int) -> Job:
         """What is left to do in a lane. It is asked again if the lane's worker dies."""
 
-    def receive(self, lane: int, request: Any) -> None: ...
+    def receive(self, lane: int, request: Any) -> Sequence[T_co]:
+        """The results that came with it."""
 
     def reply(self, lane: int) -> object | None:
         """None while the lane has to wait for another, and when it has finished."""
@@ -66,8 +69,8 @@ class Crew:
         lanes = min(pieces, self._wanted or worthwhile)
         return lanes if lanes > 1 else 0
 
-    def run(self, desk: Desk, lanes: int) -> Generator[None]:
-        """Yields after each request, until no lane has anything more to do."""
+    def run(self, desk: Desk[T_co], lanes: int) -> Generator[T_co]:
+        """The results as they come, until no lane has anything more to do."""
         running: dict[Future[bytes], int] = {}
         waiting, deaths = list[int](), Counter[int]()
         with ThreadPoolExecutor(lanes) as threads:
@@ -85,9 +88,10 @@ class Crew:
                     future = min(wait(running, None, FIRST_COMPLETED).done, key=[*running].index)
                     lane = running.pop(future)
                     try:
-                        desk.receive(lane, self._request(lane, future))
+                        results = desk.receive(lane, self._request(lane, future))
                         waiting.append(lane)
                     except Lost:
+                        results = ()
                         deaths[lane] += 1
                         self._bury(lane, deaths[lane])
                         send(lane, desk.opening(lane))
@@ -95,7 +99,7 @@ class Crew:
                         if (reply := desk.reply(lane)) is not None:
                             waiting.remove(lane)
                             send(lane, reply)
-                    yield
+                    yield from results
             except BaseException:
                 self.dismiss()  # which frees the threads that wait for them
                 raise

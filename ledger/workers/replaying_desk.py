@@ -2,7 +2,6 @@
 
 from collections import deque
 from collections.abc import Callable, Generator, Mapping, Sequence
-from contextlib import closing
 
 from ledger.proof.repeating import ReplayDifference
 from ledger.workers import replaying_job
@@ -22,11 +21,7 @@ def replay(
     bodies: Callable[[Sequence[str]], Mapping[str, bytes]],
 ) -> Generator[Done]:
     """Batches that stand side by side should cite the same blocks."""
-    desk = _Desk(lanes, batches, payloads, bodies)
-    with closing(crew.run(desk, lanes)) as exchanges:
-        for _ in exchanges:
-            yield from desk.done
-            desk.done.clear()
+    return crew.run(_Desk(lanes, batches, payloads, bodies), lanes)
 
 
 class _Desk:
@@ -39,7 +34,6 @@ class _Desk:
         payloads: Callable[[Sequence[int]], Batch],
         bodies: Callable[[Sequence[str]], Mapping[str, bytes]],
     ) -> None:
-        self.done: list[Done] = []
         self._payloads, self._bodies = payloads, bodies
         ends = [len(batches) * lane // lanes for lane in range(lanes + 1)]
         self._left = [deque(batches[ends[lane] : ends[lane + 1]]) for lane in range(lanes)]
@@ -51,10 +45,11 @@ class _Desk:
             self._left[lane].appendleft(self._in_hand.pop(lane))
         return Job(replaying_job.replay)
 
-    def receive(self, lane: int, request: Blocks | Next) -> None:
+    def receive(self, lane: int, request: Blocks | Next) -> list[Done]:
         self._asked[lane] = request
         if isinstance(request, Next) and lane in self._in_hand:
-            self.done.append((len(self._in_hand.pop(lane)), request.found))
+            return [(len(self._in_hand.pop(lane)), request.found)]
+        return []
 
     def reply(self, lane: int) -> object | None:
         if isinstance(request := self._asked[lane], Blocks):

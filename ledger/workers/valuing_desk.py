@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Generator, Sequence
-from contextlib import closing
 from typing import Any
 from zlib import crc32
 
@@ -28,11 +27,7 @@ def value(
     strict: bool,
 ) -> Generator[tuple[int, Calculated]]:
     """Each record with its place, as it comes."""
-    desk = _Desk(lanes, knowledge, methodology, held, strict)
-    with closing(crew.run(desk, lanes)) as exchanges:
-        for _ in exchanges:
-            yield from desk.arrived
-            desk.arrived.clear()
+    return crew.run(_Desk(lanes, knowledge, methodology, held, strict), lanes)
 
 
 class _Desk:
@@ -46,7 +41,6 @@ class _Desk:
         held: Sequence[Numbered],
         strict: bool,
     ) -> None:
-        self.arrived: list[tuple[int, Calculated]] = []
         self._lanes, self._knowledge, self._strict = lanes, knowledge, strict
         self._methodology, self._method = methodology, methodology.digest
         self._held = defaultdict(list)
@@ -66,14 +60,16 @@ class _Desk:
         how = self._knowledge.on, self._methodology.body, self._strict
         return Job(valuing_job.value, (*how, [*filter(None, left)]))
 
-    def receive(self, lane: int, request: Request) -> None:
+    def receive(self, lane: int, request: Request) -> list[tuple[int, Calculated]]:
         for worked in request.worked:
             self._file(worked)
+        arrived = []
         for place, record, digest, cites, pools, absent in request.valued:
             blocks = self._named(cites), self._named(pools)
-            self.arrived.append((place, Calculated(record, digest, *blocks, absent)))
+            arrived.append((place, Calculated(record, digest, *blocks, absent)))
             self._done.add(place)
         self._asked[lane] = request.wants, request.busy
+        return arrived
 
     def reply(self, lane: int) -> Reply | None:
         wants, busy = self._asked[lane]
