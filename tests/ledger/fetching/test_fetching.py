@@ -9,7 +9,7 @@ import pytest
 from calc.methodologies.loader import built_in
 from ledger import Ledger, LedgerError
 from ledger.fetching.reach import reach_of
-from ledger.services.fetching_held import today
+from ledger.services.fetching.held import today
 from tests.ledger.fetching.services import DAY, Market, answer, with_rates
 
 EVERY = ("RU000TEST014", "BAHT", "QUIET", "RU000TEST055", "FADED")

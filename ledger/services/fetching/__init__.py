@@ -12,12 +12,13 @@ from calc.methodologies.loader import built_in_sources
 from ledger.errors import LedgerError, Problem
 from ledger.fetching.addresses import BASES
 from ledger.fetching.transport import Service
-from ledger.services import fetching_cbr, fetching_moex, methodologies
+from ledger.services import methodologies
 from ledger.services.calculating import check_portfolio, knowledge_on
 from ledger.services.context import Context, check_dates
-from ledger.services.fetching_downloads import Downloads, open_cache
-from ledger.services.fetching_held import today
-from ledger.services.fetching_order import Order
+from ledger.services.fetching import cbr, moex
+from ledger.services.fetching.downloads import Downloads, open_cache
+from ledger.services.fetching.held import today
+from ledger.services.fetching.order import Order
 from ledger.services.importing import ImportedFile
 from ledger.store import pins
 
@@ -72,12 +73,12 @@ def fetch_all(
     """
     order = _order(context, first, last, methodology, portfolio)
     with order.looking() as (held, wanted):
-        before = fetching_cbr.currencies(held, wanted)
+        before = cbr.currencies(held, wanted)
     if not wanted:
         return []
     reports = [_run(order, service, Settings()) for service in ("cbr", "moex")]
     with order.looking() as (held, wanted):
-        more = fetching_cbr.currencies(held, wanted) - before
+        more = cbr.currencies(held, wanted) - before
     return [*reports, _run(order, "cbr", Settings())] if more else reports
 
 
@@ -120,9 +121,9 @@ def _run(order: Order, name: str, settings: Settings) -> FetchReport:
         downloads = Downloads(order.context, service, cache, refresh=order.refresh)
         markets: Sequence[str] = ()
         if name == "moex":
-            markets = fetching_moex.fetch(order, downloads)
+            markets = moex.fetch(order, downloads)
         else:
-            fetching_cbr.fetch(order, downloads)
+            cbr.fetch(order, downloads)
     downloads.finish()
     return FetchReport(
         service=name,

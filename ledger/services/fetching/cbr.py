@@ -6,11 +6,11 @@ from calc.facts.instruments import ROUBLE
 from ledger.fetching import addresses
 from ledger.fetching.cache import Note
 from ledger.readers.cbr import IDENTIFIERS
-from ledger.services import fetching_series as series
-from ledger.services.fetching_downloads import Downloads
-from ledger.services.fetching_held import Held
-from ledger.services.fetching_order import Order
-from ledger.services.fetching_wanted import Wanted
+from ledger.services.fetching import series
+from ledger.services.fetching.downloads import Downloads
+from ledger.services.fetching.held import Held
+from ledger.services.fetching.order import Order
+from ledger.services.fetching.wanted import Wanted
 
 _USUAL = {"USD", "EUR", "CNY"}  # thresholds and cross rates are in these, whatever is held
 

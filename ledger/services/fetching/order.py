@@ -9,8 +9,8 @@ from attrs import frozen
 from calc.methodologies.methodology import Methodology
 from ledger.fetching.reach import Reach, reach_of
 from ledger.services.context import Context
-from ledger.services.fetching_held import Held
-from ledger.services.fetching_wanted import Wanted, wanted_by
+from ledger.services.fetching.held import Held
+from ledger.services.fetching.wanted import Wanted, wanted_by
 from ledger.store import judgements
 
 _RATE_AGE = timedelta(15)  # the oldest rate or index that is still in force

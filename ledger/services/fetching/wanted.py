@@ -13,7 +13,7 @@ from calc.facts.kinds import fold
 from calc.facts.rows import parse_date
 from calc.inputs import Inputs
 from ledger.fetching.addresses import FUTURES, OPTIONS
-from ledger.services.fetching_held import Held
+from ledger.services.fetching.held import Held
 
 _CURRENCY = re.compile("[A-Z]{3}")
 

@@ -13,8 +13,8 @@ from ledger.fetching.addresses import BONDS, SHARES
 from ledger.fetching.cache import Note
 from ledger.fetching.series import DAY
 from ledger.readers.tables import Fact
-from ledger.services.fetching_downloads import Downloads
-from ledger.services.fetching_held import Held
+from ledger.services.fetching.downloads import Downloads
+from ledger.services.fetching.held import Held
 
 _MANY = 40  # for more securities than this, the whole market's snapshot is the smaller download
 

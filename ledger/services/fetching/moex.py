@@ -13,19 +13,19 @@ from ledger.fetching.addresses import BONDS, NEGOTIATED, SHARES
 from ledger.fetching.reach import seeks_analogues
 from ledger.fetching.series import Series, Span, may_trade
 from ledger.readers.iss_history import TENORS
-from ledger.services import fetching_series as series
 from ledger.services.calculating import calculate, held_in, knowledge_on
-from ledger.services.fetching_downloads import Downloads
-from ledger.services.fetching_held import Held
-from ledger.services.fetching_order import Order
-from ledger.services.fetching_terms import (
+from ledger.services.fetching import series
+from ledger.services.fetching.downloads import Downloads
+from ledger.services.fetching.held import Held
+from ledger.services.fetching.order import Order
+from ledger.services.fetching.terms import (
     Terms,
     fetch_schedules,
     lacking_schedules,
     lacking_terms,
     market_of,
 )
-from ledger.services.fetching_wanted import Wanted
+from ledger.services.fetching.wanted import Wanted
 from ledger.store import pins
 
 _PAGES_IN_A_DAY = {BONDS: 30, SHARES: 8}  # of the whole market, roughly

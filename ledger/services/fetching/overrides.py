@@ -17,7 +17,7 @@ from calc.facts.rows import Row
 from calc.knowledge.statements import Statement
 from ledger.errors import Problem
 from ledger.readers.tables import Fact
-from ledger.services.fetching_held import Held
+from ledger.services.fetching.held import Held
 
 Place = tuple[Kind, str, str]  # a period and a subject
 

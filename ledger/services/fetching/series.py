@@ -17,7 +17,7 @@ from ledger.fetching.addresses import INDICES, NEGOTIATED, Request
 from ledger.fetching.series import Series, takes_a_rate
 from ledger.readers.cbr import IDENTIFIERS
 from ledger.readers.iss_history import TENORS
-from ledger.services.fetching_held import Held
+from ledger.services.fetching.held import Held
 
 _CURVE_DAYS = 7  # enough to find the last curve before a holiday
 
