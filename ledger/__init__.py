@@ -9,7 +9,7 @@ from ledger.errors import LedgerError, Problem
 
 if TYPE_CHECKING:
     from ledger.api import Ledger
-    from ledger.services.bundle_checking import verify_bundle
+    from ledger.services.evidence.bundle_checking import verify_bundle
 
 __all__ = ["Ledger", "LedgerError", "Problem", "verify_bundle"]
 
@@ -20,7 +20,7 @@ def __getattr__(name: str) -> Any:
 
         return Ledger
     if name == "verify_bundle":
-        from ledger.services.bundle_checking import verify_bundle
+        from ledger.services.evidence.bundle_checking import verify_bundle
 
         return verify_bundle
     raise AttributeError(f"module 'ledger' has no attribute {name!r}")

@@ -16,7 +16,7 @@ from calc.replay import Replayer
 from calc.valuation import value_position
 from ledger.readers import recognition
 from ledger.readers.files import SourceFile
-from ledger.services.views import trace_view, valuation_view
+from ledger.services.valuation_views import trace_view, valuation_view
 from ledger.store.chains import CURRENT
 from ledger.store.log import Entry
 

@@ -13,21 +13,18 @@ from attrs import evolve, frozen
 from calc.methodologies.methodology import Language
 from ledger.services import (
     booking,
-    bundling,
-    calibrating,
     catching_up,
     exporting,
-    importing,
     monitoring,
-    past_imports,
     queries,
-    replaying,
     restating,
     retrying,
     valuing,
-    verifying,
 )
 from ledger.services.context import Context
+from ledger.services.evidence import bundling, replaying, verifying
+from ledger.services.imports import importing, past_imports
+from ledger.services.methodologies import calibrating
 from ledger.services.runs import LevelTotal
 
 

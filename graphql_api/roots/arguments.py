@@ -8,7 +8,8 @@ import strawberry
 
 from graphql_api.describing import about, argument, optional
 from graphql_api.scalars import Base64
-from ledger.services import importing, scopes
+from ledger.services.imports import importing
+from ledger.services.retention import scopes
 
 Id = Annotated[strawberry.ID, argument("Its id.")]
 Ids = Annotated[list[strawberry.ID], argument("Their ids.")]

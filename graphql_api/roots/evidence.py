@@ -15,10 +15,11 @@ from graphql_api.types.evidence import Checkpoint, Key, Proof
 from graphql_api.types.keeping import Disposal, Hold, Retention
 from graphql_api.types.users import User, Viewer
 from ledger.errors import LedgerError
-from ledger.services import disposing, proving, queries, signing
-from ledger.services import holds as legal
-from ledger.services import retention as terms
+from ledger.services import queries
 from ledger.services import users as people
+from ledger.services.evidence import proving, signing
+from ledger.services.retention import disposing, terms
+from ledger.services.retention import holds as legal
 
 
 @strawberry.type(description="A signed checkpoint, or why there is none.")

@@ -16,9 +16,9 @@ from graphql_api.scalars import Count
 from graphql_api.types.imports import File, Import, Lots, Retraction, Setting
 from graphql_api.types.papers import SourceRow
 from ledger.errors import LedgerError
-from ledger.services import importing, past_imports, retracting
 from ledger.services import lots as open_lots
 from ledger.services import settings as stated
+from ledger.services.imports import importing, past_imports, retracting
 
 Digest = Annotated[str, argument("SHA-256 of the file's bytes.")]
 

@@ -14,10 +14,11 @@ from graphql_api.roots import arguments as a
 from graphql_api.roots.declaring import Call, Payload, mutation, query
 from graphql_api.types.judgements import Judgement, Waiting
 from ledger.errors import LedgerError
-from ledger.services import deciding, proposing, queries, queueing
-from ledger.services import judgements as held
+from ledger.services import queries
 from ledger.services.context import Context
-from ledger.services.decisions import Asked
+from ledger.services.judgements import deciding, proposing, queueing
+from ledger.services.judgements import views as held
+from ledger.services.judgements.kinds import Asked
 
 Attachments = Annotated[list[a.FileInput] | None, argument("Files that support it.")]
 _AWAITED = (queueing.PROPOSAL, queueing.APPROVAL, queueing.REVALUATION)

@@ -16,8 +16,8 @@ from graphql_api.types.methodologies import (
     MethodologyOutline,
     Pin,
 )
-from ledger.services import comparing, outlines, pinning, reviews
 from ledger.services import methodologies as known
+from ledger.services.methodologies import comparing, outlines, pinning, reviews
 
 
 @strawberry.type(description="A methodology that the ledger now holds, or why it does not.")

@@ -17,7 +17,8 @@ from graphql_api.types.totals import Day, HistoryPoint
 from graphql_api.types.valuations import Replay, RestateReport, Valuation
 from ledger.errors import LedgerError
 from ledger.services import findings as found
-from ledger.services import papers, queries, replaying, restating, totals
+from ledger.services import papers, queries, restating, totals
+from ledger.services.evidence import replaying
 
 
 @strawberry.input(description="Valuations that match every field given.")

@@ -7,7 +7,7 @@ from graphql_api.jobs.orders import Failure
 from graphql_api.observing import told
 from graphql_api.scalars import Count, Sequence
 from graphql_api.types.papers import Notice
-from ledger.services import proving
+from ledger.services.evidence import proving
 
 
 @strawberry.type(description="A public key that signs, or has signed, the log.")

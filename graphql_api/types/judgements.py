@@ -9,8 +9,8 @@ import strawberry
 from graphql_api.describing import about, resolver
 from graphql_api.request import Info, Reading
 from graphql_api.types.papers import Attachment
-from ledger.services import judgements, queueing
 from ledger.services.context import Context
+from ledger.services.judgements import queueing, views
 
 
 @strawberry.type(description="Who did something, when, and why.")
@@ -53,7 +53,7 @@ class Judgement:
 
 
 def _judgements(context: Context, ids: Sequence[str], _: object) -> Sequence[object]:
-    return judgements.several(context, ids)
+    return views.several(context, ids)
 
 
 @strawberry.type(description="A line of the judgement queue.")

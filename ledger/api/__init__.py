@@ -15,36 +15,28 @@ from ledger.api.reports import Reports
 from ledger.errors import LedgerError
 from ledger.services import (
     booking,
-    calibrating,
     catching_up,
-    comparing,
-    deciding,
     demo,
     findings,
-    judgements,
     lots,
     methodologies,
     monitoring,
-    outlines,
     papers,
-    pinning,
-    proposing,
     queries,
-    queueing,
-    replaying,
     restating,
-    reviews,
     settings,
     users,
     valuing,
 )
 from ledger.services.context import Progress, no_progress
-from ledger.services.decisions import Asked, Number
+from ledger.services.evidence import replaying
 from ledger.services.findings import Finding
-from ledger.services.judgements import JudgementView
-from ledger.services.methodologies import Added
+from ledger.services.judgements import deciding, proposing, queueing, views
+from ledger.services.judgements.kinds import Asked, Number
+from ledger.services.judgements.views import JudgementView
+from ledger.services.methodologies import Added, calibrating, comparing, outlines, pinning, reviews
 from ledger.services.runs import Run
-from ledger.services.views import Valuation
+from ledger.services.valuation_views import Valuation
 
 
 class Ledger(Access, Evidence, Fetching, Imports, Keeping, Reports):
@@ -415,10 +407,10 @@ class Ledger(Access, Evidence, Fetching, Imports, Keeping, Reports):
         self, *, status: str | None = None, instrument: str | None = None
     ) -> list[JudgementView]:
         """Every judgement ever proposed."""
-        return judgements.history(self._context, status=status, instrument=instrument)
+        return views.history(self._context, status=status, instrument=instrument)
 
     def judgement(self, judgement_id: Id) -> JudgementView:
-        return judgements.show(self._context, judgement_id)
+        return views.show(self._context, judgement_id)
 
     def set_own_rating(self, agency: str, rating: str, first: Day) -> list[settings.Setting]:
         """Record the bank's own rating, which DVA takes, from a date."""

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from ledger.api.arguments import Day, Id, as_day, as_filter
-from ledger.services import bundling, proving, signing, verifying
 from ledger.services.context import Context
+from ledger.services.evidence import bundling, proving, signing, verifying
 
 File = str | Path
 

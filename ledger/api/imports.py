@@ -5,8 +5,8 @@ from pathlib import Path
 
 from calc.methodologies.methodology import Language
 from ledger.api.arguments import Day, Id, as_day
-from ledger.services import importing, past_imports, retracting, templates
 from ledger.services.context import Context
+from ledger.services.imports import importing, past_imports, retracting, templates
 
 
 class Imports:

@@ -3,9 +3,9 @@
 from typing import TypedDict, Unpack
 
 from ledger.api.arguments import Day, Id, as_day_or_none
-from ledger.services import disposing, holds, retention
 from ledger.services.context import Context
-from ledger.services.scopes import Scope
+from ledger.services.retention import disposing, holds, terms
+from ledger.services.retention.scopes import Scope
 
 
 class Within(TypedDict, total=False):
@@ -21,9 +21,9 @@ class Within(TypedDict, total=False):
 class Keeping:
     _context: Context
 
-    def retention(self, **within: Unpack[Within]) -> retention.Retention:
+    def retention(self, **within: Unpack[Within]) -> terms.Retention:
         """What is kept until when."""
-        return retention.report(self._context, _scope(**within))
+        return terms.report(self._context, _scope(**within))
 
     def place_hold(self, reason: str, **within: Unpack[Within]) -> holds.Hold:
         return holds.place(self._context, _scope(**within), reason)

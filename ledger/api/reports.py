@@ -11,8 +11,8 @@ from ledger.api.arguments import Day, Id, as_day, as_place
 from ledger.errors import LedgerError
 from ledger.services import exporting
 from ledger.services.context import Context
-from ledger.services.decisions import Number
 from ledger.services.exporting import Export, Parameters, Sizes
+from ledger.services.judgements.kinds import Number
 
 File = str | Path
 

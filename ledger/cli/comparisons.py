@@ -10,7 +10,7 @@ from calc.numbers import ZERO
 from ledger.cli.terminal import table
 
 if TYPE_CHECKING:
-    from ledger.services.comparing import ComparedPosition, Comparison, Side, Totals
+    from ledger.services.methodologies.comparing import ComparedPosition, Comparison, Side, Totals
 
 _OUTCOMES = {"priced": "used", "skipped": "passed over", "refused": "stops"}
 

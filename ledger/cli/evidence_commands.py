@@ -13,10 +13,10 @@ from ledger.cli.terminal import INDENT, table
 from ledger.errors import LedgerError
 
 if TYPE_CHECKING:
-    from ledger.services.bundling import Bundle
-    from ledger.services.proving import Proof
-    from ledger.services.signing import Checkpoint, Key
-    from ledger.services.verifying import Copy, Verification
+    from ledger.services.evidence.bundling import Bundle
+    from ledger.services.evidence.proving import Proof
+    from ledger.services.evidence.signing import Checkpoint, Key
+    from ledger.services.evidence.verifying import Copy, Verification
 
 
 @click.command()
@@ -40,8 +40,8 @@ def checkpoint(call: Invocation, out: str | None) -> None:
 @shared_options
 def verify(call: Invocation, path: str | None, **held: Any) -> int:
     """Check the whole ledger; or check and replay a bundle, with no ledger."""
-    from ledger.services.bundle_checking import verify_bundle
-    from ledger.services.verifying import Verification
+    from ledger.services.evidence.bundle_checking import verify_bundle
+    from ledger.services.evidence.verifying import Verification
 
     call.create = False
     if path is not None:

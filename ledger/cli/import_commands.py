@@ -38,7 +38,7 @@ def import_(call: Invocation, paths: tuple[str, ...], **options: Any) -> None:
 @shared_options
 def template(call: Invocation, table: str | None, out: str | None, language: str) -> None:
     """List the tables that are imported, or write one to fill in."""
-    from ledger.services import templates
+    from ledger.services.imports import templates
 
     if table is not None:
         made = templates.template(table, language, out)

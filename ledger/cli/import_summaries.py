@@ -10,10 +10,10 @@ from ledger.cli.summaries import some
 from ledger.cli.terminal import table, wrapped
 
 if TYPE_CHECKING:
-    from ledger.services.importing import ImportReport
-    from ledger.services.past_imports import Import
-    from ledger.services.retracting import Retraction
-    from ledger.services.templates import Template
+    from ledger.services.imports.importing import ImportReport
+    from ledger.services.imports.past_imports import Import
+    from ledger.services.imports.retracting import Retraction
+    from ledger.services.imports.templates import Template
 
 _LISTED = 20
 

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 from ledger.cli.terminal import table, wrapped
 
 if TYPE_CHECKING:
-    from ledger.services.judgements import JudgementView
-    from ledger.services.queueing import Waiting
+    from ledger.services.judgements.queueing import Waiting
+    from ledger.services.judgements.views import JudgementView
 
 _VALUE_AGAIN = "Recorded valuations stand until you value their dates again."
 _NEXT = {

@@ -15,9 +15,9 @@ from ledger.cli.terminal import table, wrapped
 if TYPE_CHECKING:
     from calc.methodologies.methodology import Language
     from ledger.services.methodologies import Added, MethodologyInfo
-    from ledger.services.outlines import Diff, Outline
-    from ledger.services.pinning import Pin
-    from ledger.services.reviews import Review
+    from ledger.services.methodologies.outlines import Diff, Outline
+    from ledger.services.methodologies.pinning import Pin
+    from ledger.services.methodologies.reviews import Review
 
 
 @click.group()

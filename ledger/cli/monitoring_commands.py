@@ -15,9 +15,9 @@ from ledger.cli.summaries import some
 from ledger.cli.terminal import SIGNS, figure, table, wrapped
 
 if TYPE_CHECKING:
-    from ledger.services.calibrating import Calibration
     from ledger.services.catching_up import CaughtUp, LevelChange
     from ledger.services.findings import Finding
+    from ledger.services.methodologies.calibrating import Calibration
     from ledger.services.monitoring import Monitoring
 
 _OUTCOMES = ("passed", "failed", "skipped")

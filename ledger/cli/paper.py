@@ -13,7 +13,7 @@ from ledger.cli.terminal import INDENT, SIGNS, figure, table, wrapped
 
 if TYPE_CHECKING:
     from ledger.services.papers import Input, RecordPaper, SourceRows, WorkingPaper
-    from ledger.services.views import JudgementUsed, TraceStep, Valuation
+    from ledger.services.valuation_views import JudgementUsed, TraceStep, Valuation
 
 Words = Callable[[str], str]
 

@@ -11,10 +11,10 @@ from ledger.cli.options import Command, Day, Invocation, shared_options
 from ledger.cli.terminal import table, wrapped
 
 if TYPE_CHECKING:
-    from ledger.services.disposing import Disposal
-    from ledger.services.holds import Act, Hold
-    from ledger.services.retention import Retention
-    from ledger.services.scopes import Scope
+    from ledger.services.retention.disposing import Disposal
+    from ledger.services.retention.holds import Act, Hold
+    from ledger.services.retention.scopes import Scope
+    from ledger.services.retention.terms import Retention
 
 reason_option = click.option("--reason", required=True, help="Why. It is recorded.")
 

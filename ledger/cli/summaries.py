@@ -11,13 +11,13 @@ from calc.numbers import total_of
 from ledger.cli.terminal import figure, table, wrapped
 
 if TYPE_CHECKING:
-    from ledger.services.changes import Change
     from ledger.services.demo import DemoReport
-    from ledger.services.replaying import ReplayReport
+    from ledger.services.evidence.replaying import ReplayReport
+    from ledger.services.record_changes import Change
     from ledger.services.restating import RestateReport
     from ledger.services.runs import Run
     from ledger.services.settings import Setting
-    from ledger.services.views import Valuation
+    from ledger.services.valuation_views import Valuation
 
 
 def some(names: Sequence[str], most: int = 3) -> str:

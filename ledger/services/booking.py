@@ -17,10 +17,11 @@ from calc.numbers import ZERO, money, total_of
 from calc.records import JOURNAL, Calculated
 from ledger.errors import LedgerError
 from ledger.reports.files import as_csv, check_writable, write_whole
-from ledger.services import lots, methodologies, pinning
+from ledger.services import lots, methodologies
 from ledger.services.calculating import Result, check_portfolio, knowledge_on
 from ledger.services.context import Context, check_dates
 from ledger.services.json_form import to_json
+from ledger.services.methodologies import pinning
 from ledger.services.sealing import Batch, Overtaken, seal
 from ledger.store import log, records
 

@@ -12,13 +12,15 @@ from calc.methodologies.methodology import Language, Methodology
 from calc.monitoring import FAILED, found_no_market
 from calc.rules.consequences import follows_monitoring
 from ledger.errors import LedgerError
-from ledger.services import lots, methodologies, monitoring, queries, queueing, reviews, valuing
+from ledger.services import lots, methodologies, monitoring, queries, valuing
 from ledger.services.calculating import MonthsWork, knowledge_on
 from ledger.services.calendar import Days
 from ledger.services.context import Context, check_dates
 from ledger.services.findings import Finding
+from ledger.services.judgements import queueing
+from ledger.services.methodologies import reviews
 from ledger.services.runs import Run
-from ledger.services.views import Valuation
+from ledger.services.valuation_views import Valuation
 from ledger.store import disposed, log, pins, records, valuations
 from ledger.workers.crew import Crew
 

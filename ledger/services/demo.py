@@ -10,25 +10,15 @@ from calc.valuation import PROPOSAL
 from ledger import synthetic
 from ledger.errors import LedgerError
 from ledger.readers.files import SourceFile
-from ledger.services import (
-    booking,
-    deciding,
-    importing,
-    judgements,
-    monitoring,
-    past_imports,
-    proposing,
-    queries,
-    queueing,
-    replaying,
-    users,
-    valuing,
-)
+from ledger.services import booking, monitoring, queries, users, valuing
 from ledger.services.context import Actor, Context
-from ledger.services.decisions import Asked
+from ledger.services.evidence import replaying
 from ledger.services.findings import Finding
+from ledger.services.imports import importing, past_imports
+from ledger.services.judgements import deciding, proposing, queueing, views
+from ledger.services.judgements.kinds import Asked
 from ledger.services.runs import Run
-from ledger.services.views import Valuation
+from ledger.services.valuation_views import Valuation
 
 _VALUER = Actor("synthetic-valuer", "valuer")
 _APPROVER = Actor("synthetic-approver", "approver")
@@ -39,7 +29,7 @@ _VISITOR, _VISIT_DAYS = Actor("synthetic-visitor", "admin"), 30
 class DemoReport:
     imported: importing.ImportReport | None  # none when it had run before
     runs: Sequence[Run]  # after the correction
-    judgement: judgements.JudgementView
+    judgement: views.JudgementView
     corrected: Sequence[Valuation]  # the new versions that the correction made
     failed: Sequence[Finding]  # at the end of the month before, and on the day
     adjusted: Sequence[Valuation]  # for what failed the month before
@@ -95,7 +85,7 @@ def run_demo(context: Context) -> DemoReport:
 
 def _leave_a_proposal(context: Context) -> None:
     """For the visitor to decide."""
-    if any(each.kind == "confirm" for each in judgements.history(context)):
+    if any(each.kind == "confirm" for each in views.history(context)):
         return
     queue = queueing.queue(context, queries.Filter(date=synthetic.DAY))
     largest = next(each.valuation for each in queue if each.about == PROPOSAL and each.valuation)
@@ -115,7 +105,7 @@ def _value(context: Context) -> list[Run]:
     ]
 
 
-def _judge(context: Context) -> judgements.JudgementView:
+def _judge(context: Context) -> views.JudgementView:
     """The two users' tokens are never shown, so nobody can act as them afterwards."""
     for actor in (_VALUER, _APPROVER):
         try:
@@ -123,7 +113,7 @@ def _judge(context: Context) -> judgements.JudgementView:
         except LedgerError as error:
             if error.code != "NAME_TAKEN":
                 raise
-    ours = [each for each in judgements.history(context) if each.proposed_by == _VALUER.name]
+    ours = [each for each in views.history(context) if each.proposed_by == _VALUER.name]
     asked = Asked(kind="rate", value=synthetic.JUDGED_RATE, reason=synthetic.JUDGED_REASON)
     scope = proposing.Scope(
         instrument=synthetic.JUDGED, methodology=synthetic.JUDGED_UNDER, first=synthetic.DAY

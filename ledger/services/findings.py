@@ -14,7 +14,7 @@ from calc.rules.monitors.standing import NoSign
 from ledger.errors import LedgerError
 from ledger.services import queries
 from ledger.services.context import Context
-from ledger.services.views import Comparison, Notice, trace_step
+from ledger.services.valuation_views import Comparison, Notice, trace_step
 from ledger.store import log, records
 
 

@@ -12,9 +12,10 @@ from calc.knowledge.answers import Knowledge
 from calc.methodologies.methodology import Language, Methodology
 from calc.monitoring import as_monitored, monitor_bank, monitor_position
 from calc.records import MONITORING
-from ledger.services import findings, methodologies, pinning, valuing
+from ledger.services import findings, methodologies, valuing
 from ledger.services.calculating import Result, check_portfolio, knowledge_on
 from ledger.services.context import Context, check_dates
+from ledger.services.methodologies import pinning
 from ledger.services.runs import Run
 from ledger.services.sealing import LEARNED, Batch, Overtaken, seal
 from ledger.store import log, records, valuations

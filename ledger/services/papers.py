@@ -15,7 +15,7 @@ from ledger.errors import damaged
 from ledger.readers.tables import locate
 from ledger.services import queries
 from ledger.services.context import Context
-from ledger.services.views import (
+from ledger.services.valuation_views import (
     JudgementUsed,
     Notice,
     TraceStep,

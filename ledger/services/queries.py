@@ -9,7 +9,7 @@ from calc.methodologies.methodology import Language, Methodology
 from ledger.errors import LedgerError
 from ledger.services.context import Context, check_dates, sequence_number
 from ledger.services.methodologies import identify
-from ledger.services.views import Valuation, valuation_view
+from ledger.services.valuation_views import Valuation, valuation_view
 from ledger.store import browsing, disposed, log, methodologies, records, valuations
 from ledger.store.browsing import Order as Order
 from ledger.store.database import batches

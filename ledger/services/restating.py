@@ -18,8 +18,8 @@ from calc.valuation import value_position
 from ledger.errors import LedgerError
 from ledger.services import methodologies, queries
 from ledger.services.calculating import knowledge_on
-from ledger.services.changes import Change, InputChange, input_changes, record_changes
 from ledger.services.context import Context
+from ledger.services.record_changes import Change, InputChange, input_changes, record_changes
 from ledger.store import log, valuations
 from ledger.store.contents import BLOCKS
 

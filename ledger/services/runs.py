@@ -11,7 +11,7 @@ from attrs import frozen
 from calc.canonical import Document
 from calc.methodologies.methodology import Methodology
 from calc.numbers import money, total_of
-from ledger.services.views import Valuation, valuation_view
+from ledger.services.valuation_views import Valuation, valuation_view
 from ledger.store import log
 from ledger.store.chains import CURRENT
 

@@ -10,8 +10,8 @@ from calc.facts import kinds
 from calc.knowledge.merging import merge
 from ledger.errors import LedgerError
 from ledger.readers.files import SourceFile
-from ledger.services import importing
 from ledger.services.context import Context, check_dates
+from ledger.services.imports import importing
 from ledger.store import log
 from ledger.store.facts import StoredFacts
 

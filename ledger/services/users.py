@@ -20,7 +20,7 @@ from ledger.services.context import (
     no_progress,
     stated_reason,
 )
-from ledger.services.holds import Act
+from ledger.services.retention.holds import Act
 from ledger.store import log, users
 from ledger.store.database import Database
 

@@ -9,7 +9,7 @@ from sqlalchemy import Connection
 from calc.knowledge.answers import Knowledge
 from calc.methodologies.methodology import Methodology
 from ledger.errors import damaged
-from ledger.services import methodologies, pinning, reusing
+from ledger.services import methodologies, reusing
 from ledger.services.calculating import (
     MonthsWork,
     calculate,
@@ -19,6 +19,7 @@ from ledger.services.calculating import (
 )
 from ledger.services.calendar import Days
 from ledger.services.context import Context, check_dates
+from ledger.services.methodologies import pinning
 from ledger.services.runs import Kept, Run, Valuations, brief_of
 from ledger.services.sealing import Batch, Overtaken, Sealed, seal
 from ledger.store import log, pins

@@ -8,9 +8,9 @@ from calc.blocks import Block
 from calc.methodologies.methodology import Language
 from ledger.errors import damaged
 from ledger.services import queries
-from ledger.services.changes import Change, InputChange, input_changes, record_changes
 from ledger.services.context import Context
-from ledger.services.views import Valuation
+from ledger.services.record_changes import Change, InputChange, input_changes, record_changes
+from ledger.services.valuation_views import Valuation
 from ledger.store import browsing, log
 from ledger.store.contents import BLOCKS
 

@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from calc.methodologies.loader import built_in_sources
-from ledger.services import replaying
+from ledger.services.evidence import replaying
 from tests.markets import Market
 
 

@@ -8,11 +8,11 @@ from typing import NamedTuple
 from calc.facts.calendar import days_between
 from ledger.errors import LedgerError
 from ledger.reports.layout import Words
-from ledger.services import queueing
 from ledger.services.disclosures.coverage import held_on, unmatched
 from ledger.services.disclosures.papers import Paper, papers
 from ledger.services.disclosures.span import Gap, Key, Span, last_working
 from ledger.services.disclosures.staleness import stale
+from ledger.services.judgements import queueing
 from ledger.store.periods import Line
 from ledger.store.valuations import Filter
 

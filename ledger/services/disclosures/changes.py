@@ -11,7 +11,7 @@ from ledger.services.disclosures.figures import Figures, Part, class_of
 from ledger.services.disclosures.papers import Paper
 from ledger.services.disclosures.span import Span, roubles
 from ledger.services.disclosures.tracks import Tracks
-from ledger.services.views import TraceStep, judgements_used, trace_view
+from ledger.services.valuation_views import TraceStep, judgements_used, trace_view
 from ledger.store import log
 
 _SIGNS = {">=": "≥", "<=": "≤"}

@@ -8,8 +8,8 @@ from calc.blocks import Block
 from calc.canonical import Document
 from calc.numbers import ZERO
 from ledger.reports.layout import Alert, Cell, Report, Sheet, Words
-from ledger.services.changes import input_changes
 from ledger.services.disclosures.span import Span, roubles
+from ledger.services.record_changes import input_changes
 from ledger.store import log, periods, valuations
 from ledger.store.contents import BLOCKS
 

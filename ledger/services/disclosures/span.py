@@ -17,10 +17,11 @@ from calc.numbers import money, total_of
 from calc.rollforward import Policy
 from calc.sensitivity import Sizes
 from ledger.reports.layout import Words
-from ledger.services import methodologies, pinning
+from ledger.services import methodologies
 from ledger.services.calculating import check_portfolio, knowledge_on
 from ledger.services.calendar import Days
 from ledger.services.context import Context
+from ledger.services.methodologies import pinning
 from ledger.store import log, periods, pins, valuations
 from ledger.store.database import batches
 from ledger.store.periods import Line

@@ -19,7 +19,7 @@ from ledger.services.fetching import cbr, moex
 from ledger.services.fetching.downloads import Downloads, open_cache
 from ledger.services.fetching.held import today
 from ledger.services.fetching.order import Order
-from ledger.services.importing import ImportedFile
+from ledger.services.imports.importing import ImportedFile
 from ledger.store import pins
 
 

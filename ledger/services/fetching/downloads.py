@@ -15,10 +15,10 @@ from ledger.fetching.series import DAY, Series, Span
 from ledger.fetching.transport import Failure, Service
 from ledger.readers.files import SourceFile
 from ledger.readers.tables import Fact
-from ledger.services import importing
 from ledger.services.context import Context
 from ledger.services.fetching import overrides
 from ledger.services.fetching.held import today
+from ledger.services.imports import importing
 from ledger.store import log
 from ledger.store.sqlite import SQLite
 

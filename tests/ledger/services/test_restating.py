@@ -1,6 +1,6 @@
 import pytest
 
-from ledger.services.changes import Change
+from ledger.services.record_changes import Change
 
 pytestmark = pytest.mark.both_stores
 DAY = "2024-02-15"

@@ -97,7 +97,7 @@ def test_they_seal_the_same_records_in_the_same_order(alone, fresh, many):
 
 
 def test_they_replay_alike_and_find_the_same_damage(alone, many, tmp_path, monkeypatch):
-    monkeypatch.setattr("ledger.services.replaying._BATCH", 20)
+    monkeypatch.setattr("ledger.services.evidence.replaying._BATCH", 20)
     spoiled = alone[1][40][0]
     with Ledger(shutil.copy(alone[0], tmp_path / "spoiled.db")) as ledger:
         with stores.administrator(ledger.location) as sql, stores.unguarded(sql):
@@ -137,7 +137,7 @@ def test_a_process_that_dies_costs_no_record(alone, fresh, monkeypatch):
 
 
 def test_a_process_that_dies_leaves_no_record_out_of_a_replay(alone, monkeypatch):
-    monkeypatch.setattr("ledger.services.replaying._BATCH", 20)
+    monkeypatch.setattr("ledger.services.evidence.replaying._BATCH", 20)
     told = before_message(monkeypatch, local.Process, {6, 15}, kill)
     with Ledger(alone[0]) as ledger:
         report = ledger.replay(workers=2)

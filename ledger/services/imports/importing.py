@@ -25,7 +25,7 @@ from ledger.readers.staging import Staging
 from ledger.readers.tables import Fact, Reading
 from ledger.services import lots
 from ledger.services.context import Context
-from ledger.services.import_effects import Change, Effects
+from ledger.services.imports.effects import Change, Effects
 from ledger.store import facts as stored
 from ledger.store import log
 from ledger.store.contents import SOURCE_FILES

@@ -14,7 +14,7 @@ from ledger.services import methodologies
 from ledger.services.calculating import calculate, check_portfolio, held_in, knowledge_on
 from ledger.services.context import Context, check_dates
 from ledger.services.runs import LevelTotal, level_totals
-from ledger.services.views import TraceStep, trace_step
+from ledger.services.valuation_views import TraceStep, trace_step
 
 Key = tuple[str, str]  # a section of the trace, and a name
 

@@ -16,7 +16,7 @@ from ledger.readers.options import Options
 from ledger.readers.tables import Reading
 from ledger.services import lots, queries
 from ledger.services.context import Context, sequence_number, stated_reason
-from ledger.services.importing import filed
+from ledger.services.imports.importing import filed
 from ledger.store import facts, log
 from ledger.store.contents import SOURCE_FILES
 

@@ -6,7 +6,7 @@ from calc.methodologies import loader
 from calc.pricing import bond
 from calc.pricing.discounting import present_value
 from ledger import LedgerError
-from ledger.services import replaying
+from ledger.services.evidence import replaying
 from tests.stores import execute, unguarded
 
 pytestmark = pytest.mark.both_stores

@@ -8,8 +8,8 @@ from sqlalchemy import Connection
 from ledger.errors import LedgerError
 from ledger.proof.held import Held, read_checkpoint
 from ledger.proof.notes import TreeHead, encoded
-from ledger.services import signing
 from ledger.services.context import Context, sequence_number
+from ledger.services.evidence import signing
 from ledger.store import log, tree
 from ledger.store.database import LAST_SEQUENCE, horizon
 

@@ -16,8 +16,8 @@ from ledger.proof.held import SignedHead, read_checkpoint, read_keys
 from ledger.proof.notes import Malformed, Note, PublicKey, TreeHead, decoded, encoded
 from ledger.proof.repeating import Evidence, ReplayDifference, replay_one
 from ledger.services.context import Progress, no_progress
-from ledger.services.replaying import ReplayReport
-from ledger.services.verifying import (
+from ledger.services.evidence.replaying import ReplayReport
+from ledger.services.evidence.verifying import (
     FROM_THE_LOG,
     GIVEN,
     Verification,

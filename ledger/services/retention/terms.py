@@ -14,9 +14,9 @@ from calc.facts import kinds
 from calc.methodologies.retention import USUAL_YEARS, kept_until
 from calc.records import RECORD_KINDS
 from ledger.errors import damaged
-from ledger.services import holds
 from ledger.services.context import Context
-from ledger.services.scopes import Chain, Scope
+from ledger.services.retention import holds
+from ledger.services.retention.scopes import Chain, Scope
 from ledger.store import citations, disposed, facts, log, methodologies
 from ledger.store.contents import BLOCKS
 from ledger.store.database import batches

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from ledger.errors import LedgerError
 from ledger.services.context import Context, check_dates, stated_reason
-from ledger.services.judgements import JudgementView, existing, view, views
+from ledger.services.judgements.views import JudgementView, existing, view, views
 from ledger.store import judgements as stored
 
 

@@ -10,7 +10,7 @@ from sqlalchemy import Connection
 from calc.facts.kinds import fold
 from ledger.errors import LedgerError
 from ledger.services.context import Context, sequence_number
-from ledger.services.views import Attachment
+from ledger.services.valuation_views import Attachment
 from ledger.store import judgements as stored
 from ledger.store.log import Entry
 

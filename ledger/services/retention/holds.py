@@ -5,7 +5,7 @@ from sqlalchemy import Connection
 
 from ledger.errors import LedgerError
 from ledger.services.context import Context, sequence_number, stated_reason
-from ledger.services.scopes import Scope
+from ledger.services.retention.scopes import Scope
 from ledger.store import log
 
 

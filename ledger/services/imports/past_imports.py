@@ -10,8 +10,8 @@ from ledger.readers.files import SourceFile
 from ledger.readers.options import Options
 from ledger.readers.tables import locate
 from ledger.services.context import Context
-from ledger.services.importing import ImportedFile
-from ledger.services.retracting import Retraction
+from ledger.services.imports.importing import ImportedFile
+from ledger.services.imports.retracting import Retraction
 from ledger.store import facts, log
 from ledger.store.contents import SOURCE_FILES
 

@@ -12,8 +12,8 @@ from ledger.errors import LedgerError
 from ledger.proof.held import Held, SignedHead, read_checkpoint, read_keys
 from ledger.proof.notes import PublicKey, encoded
 from ledger.services.context import Context, stated_reason
-from ledger.services.replaying import ReplayReport
-from ledger.services.signing import public_key
+from ledger.services.evidence.replaying import ReplayReport
+from ledger.services.evidence.signing import public_key
 from ledger.store import log, rebuilding
 from ledger.store.checks import whole
 from ledger.store.checks.tally import Discrepancy, Tally

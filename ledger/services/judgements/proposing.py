@@ -16,8 +16,8 @@ from ledger.readers.files import SourceFile
 from ledger.services import methodologies, queries
 from ledger.services.calculating import check_portfolio, knowledge_on
 from ledger.services.context import Context, check_dates, stated_reason
-from ledger.services.decisions import Asked, decision_for, security_named
-from ledger.services.judgements import JudgementView, views
+from ledger.services.judgements.kinds import Asked, decision_for, security_named
+from ledger.services.judgements.views import JudgementView, views
 from ledger.store import chains, log, valuations
 from ledger.store import judgements as stored
 from ledger.store.contents import SOURCE_FILES

@@ -8,10 +8,11 @@ from sqlalchemy import Connection
 
 from calc.canonical import Document
 from ledger.errors import LedgerError
-from ledger.services import retention, verifying
 from ledger.services.context import Context, sequence_number, stated_reason
-from ledger.services.holds import Act
-from ledger.services.scopes import Scope
+from ledger.services.evidence import verifying
+from ledger.services.retention import terms
+from ledger.services.retention.holds import Act
+from ledger.services.retention.scopes import Scope
 from ledger.store import disposed, log
 from ledger.store.checks.tally import Tally
 
@@ -94,18 +95,18 @@ def list_disposals(context: Context) -> list[Disposal]:
 def _chosen(
     context: Context, connection: Connection, scope: Scope, *, only_due: bool, imports: bool
 ) -> Chosen:
-    found = retention.survey(context, connection, scope)
+    found = terms.survey(context, connection, scope)
     chosen, kept = dict(found.due), found.report.records
-    if imports and (due := [int(n.id) for n in found.report.imports if n.status == retention.DUE]):
+    if imports and (due := [int(n.id) for n in found.report.imports if n.status == terms.DUE]):
         chosen[_IMPORTS] = due
     if chosen and only_due:
         return chosen
     remedy = " Narrow the scope, or give --only-due." if chosen else ""
-    if held := [each for each in kept if each.status == retention.HELD]:
+    if held := [each for each in kept if each.status == terms.HELD]:
         ids = ", ".join(sorted({hold for each in held for hold in each.holds}, key=int))
         count = sum(each.records for each in held)
         raise LedgerError("ON_HOLD", f"Records under legal hold {ids}: {count:,}.{remedy}")
-    if early := [each for each in kept if each.status == retention.KEPT]:
+    if early := [each for each in kept if each.status == terms.KEPT]:
         count, until = sum(each.records for each in early), max(each.until for each in early)
         message = f"It is too early. Records still to be kept: {count:,}, the last until {until}."
         raise LedgerError("TOO_EARLY", message + remedy)

@@ -7,7 +7,7 @@ import pytest
 from calc.facts.calendar import days_between, is_working_day
 from calc.methodologies.loader import built_in
 from ledger import LedgerError
-from ledger.services.calibrating import median_interval
+from ledger.services.methodologies.calibrating import median_interval
 from tests.markets import D, Market, day
 
 

@@ -16,8 +16,9 @@ from ledger.proof.held import Held, read_checkpoint
 from ledger.proof.merkle import includes
 from ledger.proof.notes import TreeHead, encoded
 from ledger.reports.files import check_writable, whole
-from ledger.services import queries, signing
+from ledger.services import queries
 from ledger.services.context import Context, check_dates
+from ledger.services.evidence import signing
 from ledger.store import citations, disposed, judgements, log, tree, valuations
 from ledger.store.contents import BLOCKS, SOURCE_FILES
 from ledger.store.database import batches

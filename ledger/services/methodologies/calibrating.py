@@ -23,7 +23,7 @@ from ledger.services import methodologies
 from ledger.services.calculating import Result, knowledge_on
 from ledger.services.context import Context, check_dates
 from ledger.services.sealing import Batch, Overtaken, seal
-from ledger.services.views import Notice, trace_step
+from ledger.services.valuation_views import Notice, trace_step
 from ledger.store import log, records
 from ledger.store.facts import StoredFacts
 

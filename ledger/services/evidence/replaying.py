@@ -14,8 +14,8 @@ from calc.records import RECORD_KINDS
 from ledger.errors import LedgerError
 from ledger.proof.repeating import Evidence, ReplayDifference
 from ledger.services import queries
-from ledger.services.bookmarks import Bookmark, Reached
 from ledger.services.context import Context, check_dates
+from ledger.services.evidence.bookmarks import Bookmark, Reached
 from ledger.store import disposed, log, records
 from ledger.store.contents import BLOCKS
 from ledger.store.database import batches

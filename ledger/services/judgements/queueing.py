@@ -12,7 +12,7 @@ from sqlalchemy import Connection
 from calc.numbers import ZERO, money, total_of
 from ledger.services import methodologies, queries
 from ledger.services.context import Context
-from ledger.services.decisions import takes
+from ledger.services.judgements.kinds import takes
 from ledger.store import judgements as stored
 from ledger.store import valuations
 from ledger.store.valuations import Indexed

@@ -7,7 +7,7 @@ import pytest
 
 from ledger import Ledger, LedgerError, synthetic
 from ledger.readers.doubts import check_digit
-from ledger.services import past_imports
+from ledger.services.imports import past_imports
 from tests.ledger.readers.samples import FORMS, SAMPLES, as_csv, as_xlsx, as_zip
 from tests.markets import read
 

@@ -1,0 +1,1 @@
+"""Showing that the ledger is what it claims: signatures, proofs, bundles and replay."""

@@ -1,0 +1,1 @@
+"""Bringing files into the ledger, looking back at them, and retracting them."""

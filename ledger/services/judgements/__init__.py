@@ -1,0 +1,1 @@
+"""Professional judgements: what each kind may set, proposing, deciding and reading them."""

@@ -1,0 +1,1 @@
+"""How long records are kept, the legal holds that keep them longer, and their disposal."""
