@@ -12,7 +12,8 @@ import click
 
 from ledger.cli.options import Day, Invocation, crew_options, language_option, shared_options
 from ledger.cli.summaries import some
-from ledger.cli.terminal import SIGNS, figure, table, wrapped
+from ledger.cli.terminal import figure, table, wrapped
+from ledger.reports.signs import SIGNS
 
 if TYPE_CHECKING:
     from ledger.services.catching_up import CaughtUp, LevelChange

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING
 
 from calc.facts.instruments import KINDS
 from calc.numbers import money
-from ledger.cli.terminal import INDENT, SIGNS, figure, table, wrapped
+from ledger.cli.terminal import INDENT, figure, table, wrapped
+from ledger.reports.signs import SIGNS
 
 if TYPE_CHECKING:
     from ledger.services.papers import Input, RecordPaper, SourceRows, WorkingPaper

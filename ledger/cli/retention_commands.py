@@ -11,8 +11,9 @@ from ledger.cli.options import Command, Day, Invocation, shared_options
 from ledger.cli.terminal import table, wrapped
 
 if TYPE_CHECKING:
+    from ledger.services.acts import Act
     from ledger.services.retention.disposing import Disposal
-    from ledger.services.retention.holds import Act, Hold
+    from ledger.services.retention.holds import Hold
     from ledger.services.retention.scopes import Scope
     from ledger.services.retention.terms import Retention
 

@@ -9,7 +9,6 @@ from typing import TypeVar
 
 T = TypeVar("T")
 INDENT = "    "
-SIGNS = {">=": "≥", "<=": "≤"}
 
 # What a terminal would obey, or what would reorder a line. Users' text is to stay text.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")

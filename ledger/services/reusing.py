@@ -25,7 +25,7 @@ from ledger.store.chains import subject_of
 from ledger.store.citations import trails_in
 from ledger.store.contents import BLOCKS
 from ledger.store.database import batches, looking_back
-from ledger.workers.conversation import release
+from ledger.workers.release import release
 
 
 class Standing(NamedTuple):

@@ -18,7 +18,7 @@ from ledger.services.trails import Trails
 from ledger.store import disposed, judgements, log, valuations
 from ledger.store.chains import Link, subject_of
 from ledger.store.contents import BLOCKS
-from ledger.workers.conversation import release
+from ledger.workers.release import release
 
 LEARNED = ("import", "retraction", "approval", "withdrawal", "pin")
 """The kinds of entry after which any date may come out otherwise."""

@@ -11,6 +11,7 @@ from sqlalchemy import Connection
 
 from calc.canonical import Document, digest_of
 from ledger.errors import LedgerError
+from ledger.services.acts import Act
 from ledger.services.context import (
     ROLES,
     SYSTEM,
@@ -20,7 +21,6 @@ from ledger.services.context import (
     no_progress,
     stated_reason,
 )
-from ledger.services.retention.holds import Act
 from ledger.store import log, users
 from ledger.store.database import Database
 

@@ -7,8 +7,9 @@ from itertools import count
 from typing import Any
 
 from ledger.errors import LedgerError
-from ledger.workers.conversation import Conversation, release
+from ledger.workers.conversation import Conversation
 from ledger.workers.local import Lost
+from ledger.workers.release import release
 
 _CONNECT_SECONDS = 10
 _WORKER_SECONDS = 30  # how long a cluster may be without one

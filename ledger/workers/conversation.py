@@ -1,20 +1,16 @@
 """A worker's side: a job that runs until it needs something, and goes on when that is sent."""
 
 import gc
-import hashlib
 import pickle
 import sys
 import traceback
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from functools import cache
-from importlib.metadata import version
-from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from greenlet import getcurrent, greenlet
 
-import calc
+from ledger.workers.release import release
 
 Ask = Callable[[Any], Any]
 """Sends a request to the writer, and returns its reply."""
@@ -30,16 +26,6 @@ class Job(NamedTuple):
 class Said(NamedTuple):
     outcome: Literal["asks", "failed", "forgot", "other release"]
     content: Any = None
-
-
-@cache
-def release() -> str:
-    """The version, and a digest of the code that a worker runs: checkouts can share a number."""
-    here, code = Path(__file__).parent, hashlib.sha256()
-    for folder in (Path(calc.__file__).parent, here.with_name("proof"), here):
-        for path in sorted(folder.rglob("*.py"), key=Path.as_posix):
-            code.update(path.read_text("utf-8").encode())
-    return f"{version('fairledger')} ({code.hexdigest()[:12]})"
 
 
 class Conversation:

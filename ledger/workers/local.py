@@ -10,7 +10,7 @@ import subprocess
 import sys
 from contextlib import suppress
 
-from ledger.workers.conversation import release
+from ledger.workers.release import release
 
 _START = "from ledger.workers.conversation import serve; serve()"
 

@@ -6,6 +6,7 @@ from itertools import chain, permutations
 from calc import rollforward
 from calc.methodologies.methodology import Methodology
 from ledger.reports.layout import Cell, Column, Sheet, Term, Words
+from ledger.reports.signs import SIGNS
 from ledger.services.disclosures.balances import Balance
 from ledger.services.disclosures.figures import Figures, Part, class_of
 from ledger.services.disclosures.papers import Paper
@@ -13,8 +14,6 @@ from ledger.services.disclosures.span import Span, roubles
 from ledger.services.disclosures.tracks import Tracks
 from ledger.services.valuation_views import TraceStep, judgements_used, trace_view
 from ledger.store import log
-
-_SIGNS = {">=": "≥", "<=": "≤"}
 
 
 def transfers(span: Span, tracks: Tracks) -> tuple[Figures, Sheet, Sheet]:
@@ -114,7 +113,7 @@ def _reasons(
         elif is_new or then not in (None, step.outcome):
             seen = "; ".join(
                 f"{c.label} {'—' if c.value is None else c.value} "
-                f"({_SIGNS.get(c.operator, c.operator)} {c.threshold})"
+                f"({SIGNS.get(c.operator, c.operator)} {c.threshold})"
                 for c in step.comparisons
                 if c.met == (step.outcome == "met")
             )

@@ -13,7 +13,7 @@ from sqlalchemy import Connection
 from ledger.errors import LedgerError
 from ledger.proof.repeating import ReplayDifference
 from ledger.store import log
-from ledger.workers.conversation import release
+from ledger.workers.release import release
 
 
 class Reached(NamedTuple):

@@ -8,10 +8,10 @@ from sqlalchemy import Connection
 
 from calc.canonical import Document
 from ledger.errors import LedgerError
+from ledger.services.acts import Act
 from ledger.services.context import Context, sequence_number, stated_reason
 from ledger.services.evidence import verifying
 from ledger.services.retention import terms
-from ledger.services.retention.holds import Act
 from ledger.services.retention.scopes import Scope
 from ledger.store import disposed, log
 from ledger.store.checks.tally import Tally

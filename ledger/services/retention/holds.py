@@ -4,22 +4,10 @@ from attrs import frozen
 from sqlalchemy import Connection
 
 from ledger.errors import LedgerError
+from ledger.services.acts import Act
 from ledger.services.context import Context, sequence_number, stated_reason
 from ledger.services.retention.scopes import Scope
 from ledger.store import log
-
-
-@frozen(kw_only=True)
-class Act:
-    """Who did something, when, and why."""
-
-    by: str
-    at: str
-    reason: str | None
-
-    @classmethod
-    def of(cls, entry: log.Entry) -> "Act":
-        return cls(by=entry.actor, at=entry.time, reason=entry.payload["reason"])
 
 
 @frozen(kw_only=True)
