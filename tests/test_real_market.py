@@ -76,6 +76,25 @@ def test_primorye_values_the_day_and_says_why_not(built, real):
     assert [v.instrument for v in real.valuations(instrument="RU0009029540")] == ["SBER"] * 4
 
 
+def test_every_accrued_coupon_is_near_the_exchanges_for_the_next_day(built, data):
+    """Replacement bonds among them, and bonds whose schedule the exchange contradicts."""
+    listed = json.loads((data / "market-2024-02-15/bonds.json").read_bytes(), parse_float=Decimal)
+    columns, rows = listed["securities"]["columns"], listed["securities"]["data"]
+    rows = [dict(zip(columns, row, strict=True)) for row in rows]
+    theirs = {r["SECID"]: r for r in rows if r["CURRENCYID"] == "SUR" and r["ACCRUEDINT"]}
+    gaps = {
+        each.instrument: abs(row["ACCRUEDINT"] / each.fx_rate - each.accrued) / each.face
+        for each in built[1]["day alone"].valuations
+        if (row := theirs.get(each.instrument)) and each.face and row["SETTLEDATE"] == "2024-02-16"
+    }
+    assert len(gaps) > 1200
+    # Two replacement bonds state no rate for their first coupon, so nothing shows what it holds.
+    assert {n for n, gap in gaps.items() if gap > Decimal("0.002")} == {
+        "RU000A107EL8",
+        "RU000A107JY0",
+    }
+
+
 def test_sberbank_on_real_history(real, data, write):
     held = write("date,portfolio,instrument,quantity\n2026-08-03,ONE,SBER,1250")
     real.import_files(data / "formats/iss-history-share.json", held)

@@ -92,7 +92,7 @@ class Bond:
     def accrued(self) -> Accrued:
         figures = self._exchange_accrued()
         if self.on in figures:
-            return Accrued(rounded(figures[self.on], 2), "exchange")
+            return Accrued(self._money(figures[self.on]), "exchange")
         if self.schedule.periods is None:
             raise Missing("NO_ACCRUED")
         period = self.schedule.period(self.on)
@@ -100,33 +100,62 @@ class Bond:
             return Accrued(ZERO, "none")
         if period.start is None:
             raise Missing("NO_ACCRUED")
-        start, elapsed = period.start, (self.on - period.start).days
-        days = (period.end - start).days
+        start = period.start
         shown = [day for day in figures if start < day < period.end]
         nearest = min(shown, key=lambda day: (abs(day - self.on), day), default=None)
-        if nearest and not figures[nearest]:
+        if nearest is None:
+            return self._scheduled(period, start, self.on)
+        figure = figures[nearest]
+        if not figure:
             return Accrued(ZERO, "none")
+        scaled = self._money(figure * (self.on - start).days / (nearest - start).days)
+        if not period.is_set:
+            return Accrued(scaled, "estimated", message("ACCRUED_ESTIMATED"))
+        for way in (self._evenly, self._scheduled):
+            if abs(way(period, start, nearest).amount - figure) <= self._tolerance:
+                return way(period, start, self.on)
+        doubt = message("ACCRUED_DIFFERS", accrued=figure, date=nearest)
+        return Accrued(scaled, "estimated", doubt)
+
+    def _evenly(self, period: Period, start: date, day: date) -> Accrued:
+        """From nothing at the start of the period."""
+        elapsed = (day - start).days
         if period.coupon is not None and (
             self.security.is_federal_rouble_bond or period.rate is None
         ):
-            whole, basis = period.coupon, "coupon"
-            amount = whole * elapsed / days
+            amount, basis = period.coupon * elapsed / (period.end - start).days, "coupon"
         elif period.rate is not None:
-            whole, basis = self._one_percent(start, period.end) * period.rate, "rate"
-            amount = self.face * period.rate * elapsed / (HUNDRED * YEAR)
-        elif nearest:
-            amount = figures[nearest] * elapsed / (nearest - start).days
-            return Accrued(rounded(amount, 2), "estimated", message("ACCRUED_ESTIMATED"))
+            amount, basis = self._interest(period.rate, elapsed), "rate"
         else:
             raise Missing("NO_ACCRUED")
-
         doubt = message("SCHEDULE_ASSUMED") if period.assumed else None
-        if nearest:
-            if abs(whole * (nearest - start).days / days - figures[nearest]) > self._tolerance:
-                doubt = message("ACCRUED_DIFFERS", accrued=figures[nearest], date=nearest)
-        elif basis == "rate" and abs(whole - (period.coupon or whole)) > 2 * self._tolerance:
-            doubt = message("COUPON_DIFFERS", coupon=period.coupon, by_rate=rounded(whole, 2))
-        return Accrued(rounded(amount, 2), basis, doubt)
+        return Accrued(self._money(amount), basis, doubt)
+
+    def _scheduled(self, period: Period, start: date, day: date) -> Accrued:
+        """The same, unless the coupon is not what its rate gives.
+
+        A replacement bond's first coupon also pays what had accrued on the bond that it replaced:
+        up to a year's interest for a shorter period.
+        """
+        even, coupon, rate = self._evenly(period, start, day), period.coupon, period.rate
+        if even.basis != "rate" or not coupon or rate is None:
+            return even
+        by_rate = self._one_percent(start, period.end) * rate
+        if abs(coupon - by_rate) <= 2 * self._tolerance:
+            return even
+        figures = {"coupon": coupon, "by_rate": self._money(by_rate)}
+        if not by_rate < coupon <= self._interest(rate, 366):
+            return even._replace(doubt=message("COUPON_DIFFERS", **figures))
+        amount = coupon - self._interest(rate, (period.end - day).days)
+        return Accrued(self._money(amount), "coupon", message("ACCRUED_COUNTED_BACK", **figures))
+
+    def _money(self, amount: Decimal) -> Decimal:
+        """A face of 1 or less, as RUS-30 has, would lose all its interest to whole cents."""
+        face = self.security.face
+        return rounded(amount, 8 if face and face <= 1 else 2)
+
+    def _interest(self, rate: Decimal, days: int) -> Decimal:
+        return self.face * rate * days / (HUNDRED * YEAR)
 
     @property
     def coupons_known(self) -> bool:
@@ -196,7 +225,7 @@ class Bond:
         """Whatever yields are quoted on, the holder is paid the coupon accrued to an offer."""
         if (period := self.broken_period) and period.start:
             earned = self._coupon(period) * (self.redemption.date - period.start).days
-            paid = rounded(earned / (period.end - period.start).days, 2)
+            paid = self._money(earned / (period.end - period.start).days)
             return [*self.flows, Flow(self.term_days, paid)]
         return self.flows
 
@@ -271,7 +300,7 @@ class Bond:
         rate = period.rate if period.rate is not None else self.forecast
         if rate is None:
             rate = self._last_rate_set(period)
-        return rounded(self._one_percent(period.start, period.end) * rate, 2)
+        return self._money(self._one_percent(period.start, period.end) * rate)
 
     def _last_rate_set(self, before: Period) -> Decimal:
         for period in reversed(self.schedule.periods or ()):

@@ -172,13 +172,43 @@ def test_repayments_that_stop_short_of_maturity_do_not_tell_the_face():
         _ = bond(*rows, maturity=day(900), face=None).face
 
 
-@pytest.mark.parametrize(("figure", "doubt"), [(26.2, None), (26.21, "ACCRUED_DIFFERS")])
-def test_a_schedule_that_the_exchange_contradicts_is_flagged(figure, doubt):
-    found = bond(HALF_YEAR, accrued=figure, accrued_on=day(1)).accrued  # by the rate, 25.205
-    assert (found.amount, found.doubt and found.doubt.code) == (Decimal("24.93"), doubt)
+def accrued_of(*rows, **terms):
+    found = bond(*rows, **terms).accrued
+    return str(found.amount), found.doubt and found.doubt.code
 
 
-def test_a_coupon_that_its_rate_does_not_explain_is_flagged():
-    replacement = bond(flow(5, -10, coupon=51.5, rate=5.15, principal=1000))
-    assert replacement.accrued.doubt.code == "COUPON_DIFFERS"
-    assert bond(HALF_YEAR).accrued.doubt is None
+@pytest.mark.parametrize(
+    ("figure", "expected"),
+    [
+        (26.21, ("24.93", None)),  # the rate gives 25.21 for that day, so this is 0.1% of face off
+        (26.22, ("25.94", "ACCRUED_DIFFERS")),  # 26.22 × 91 ÷ 92 = 25.935
+    ],
+)
+def test_the_exchanges_figure_wins_over_a_schedule_that_it_contradicts(figure, expected):
+    assert accrued_of(HALF_YEAR, accrued=figure, accrued_on=day(1)) == expected
+
+
+@pytest.mark.parametrize("shown", [{}, {"accrued": 50.94, "accrued_on": day(1)}])
+def test_a_replacement_bond_accrues_towards_its_whole_first_coupon(shown):
+    """RU000A107QZ2, for which the exchange showed 50.94 on the next day."""
+    first = flow(5, -10, coupon=51.5, rate=5.15, principal=1000)
+    # 51.50 − 1,000 × 5.15% × 5 ÷ 365
+    assert accrued_of(first, **shown) == ("50.79", "ACCRUED_COUNTED_BACK")
+
+
+def test_a_large_coupon_accrues_by_its_rate_where_the_exchange_shows_so():
+    first = flow(5, -10, coupon=51.5, rate=5.15, principal=1000)
+    # 1,000 × 5.15% × 10 ÷ 365
+    assert accrued_of(first, accrued=1.55, accrued_on=day(1)) == ("1.41", None)
+
+
+@pytest.mark.parametrize("coupon", [20, 101], ids=["too little", "over a year's interest"])
+def test_any_other_coupon_that_its_rate_does_not_explain_is_flagged(coupon):
+    assert accrued_of(flow(91, -91, coupon=coupon, rate=10)) == ("24.93", "COUPON_DIFFERS")
+    assert accrued_of(HALF_YEAR) == ("24.93", None)
+
+
+def test_the_interest_on_a_face_under_one_is_not_rounded_away():
+    small = bond(flow(91, -73, rate=7.5), face=0.095, maturity=day(91))
+    assert small.accrued.amount == Decimal("0.001425")  # 0.095 × 7.5% × 73 ÷ 365
+    assert payments(small) == [(91, 0.09820137)]  # 0.095 × (1 + 7.5% × 164 ÷ 365)
