@@ -18,7 +18,7 @@ from ledger.services.context import Context, check_dates
 from ledger.services.methodologies import pinning
 from ledger.services.runs import Run
 from ledger.services.sealing import LEARNED, Batch, Overtaken, seal
-from ledger.store import log, records, valuations
+from ledger.store import indexing, log, records
 
 
 @frozen(kw_only=True)
@@ -87,7 +87,7 @@ def monitor(
 def _valuations(
     connection: Connection, knowledge: Knowledge, methodology: Methodology, pins: pinning.Pins
 ) -> dict[tuple[str, str], log.Entry]:
-    chains = valuations.INDEX.chains(connection, knowledge.on, methodology.name, pins)
+    chains = indexing.INDEX.chains(connection, knowledge.on, methodology.name, pins)
     entries = log.read(connection, [link.seq for link in chains.values() if not link.voided_seq])
     return {held: entries[link.seq] for held, link in sorted(chains.items()) if not link.voided_seq}
 

@@ -20,7 +20,7 @@ from ledger.errors import damaged
 from ledger.services.calculating import knowledge_on
 from ledger.services.runs import Kept, brief_of
 from ledger.services.sealing import LEARNED
-from ledger.store import log, valuations
+from ledger.store import indexing, log
 from ledger.store.chains import subject_of
 from ledger.store.citations import trails_in
 from ledger.store.contents import BLOCKS
@@ -42,7 +42,7 @@ def standing(
     strict: bool,
 ) -> dict[tuple[str, str], Standing]:
     """By portfolio and instrument. Each stands if its position is still the same."""
-    chains = valuations.INDEX.chains(connection, knowledge.on, methodology.name, portfolios)
+    chains = indexing.INDEX.chains(connection, knowledge.on, methodology.name, portfolios)
     numbers = sorted(link.seq for link in chains.values() if not link.voided_seq)
     found, since = {}, dict[int, _Since]()
     for batch in batches(numbers, 1000):

@@ -15,7 +15,7 @@ from ledger.services.calculating import Result
 from ledger.services.context import Context
 from ledger.services.methodologies import record_on_first_use
 from ledger.services.trails import Trails
-from ledger.store import disposed, judgements, log, valuations
+from ledger.store import disposed, indexing, judgements, log
 from ledger.store.chains import Link, subject_of
 from ledger.store.contents import BLOCKS
 from ledger.workers.release import release
@@ -64,7 +64,7 @@ def seal(
     batches: Sequence[Batch],
     *,
     as_of: int,
-    index: Index = valuations.INDEX,
+    index: Index = indexing.INDEX,
     **envelope: object,
 ) -> list[Sealed]:
     """All of them, or none."""

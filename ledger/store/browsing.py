@@ -8,7 +8,8 @@ from typing import Any, Literal, NamedTuple
 from sqlalchemy import ColumnElement, Connection, and_, select
 
 from ledger.store.database import batches, horizon
-from ledger.store.valuations import VALUATION, Filter, filtered, on_days, unindexed
+from ledger.store.indexing import VALUATION
+from ledger.store.valuations import Filter, filtered, on_days, unindexed
 
 Order = Literal["recorded", "largest", "earliest", "latest"]
 

@@ -13,13 +13,13 @@ from sqlmodel import SQLModel
 from calc.canonical import Document, canonical_text_json
 from calc.records import RECORD_KINDS, VALUATION
 from ledger.proof.merkle import Frontier
-from ledger.store import judgements, records, tables, tree, users, valuations
+from ledger.store import indexing, judgements, records, tables, tree, users
 from ledger.store.contents import dictionary_rows
 from ledger.store.guards import EVIDENCE
 from ledger.store.log import Entry
 
 PROJECTIONS = [each for each in SQLModel.metadata.sorted_tables if each.name not in EVIDENCE]
-CHAINED = valuations.VALUATION, records.RECORD
+CHAINED = indexing.VALUATION, records.RECORD
 ENDS = SUPERSEDED, VOIDED = "superseded_seq", "voided_seq"
 FACT, DISPOSED = tables.table(tables.Fact), tables.table(tables.Disposed)
 _SMALL = (
@@ -70,7 +70,7 @@ class Derivation:
         self.tree = Frontier()
         self._new = Derived()
         self._small: dict[type[SQLModel], dict[int, Document]] = {each: {} for each in _SMALL}
-        self._names: dict[Table, set[tuple[str, str]]] = {each: set() for each in valuations.NAMES}
+        self._names: dict[Table, set[tuple[str, str]]] = {each: set() for each in indexing.NAMES}
         self._named: set[bytes] = set()
 
     def drain(self) -> Derived:
@@ -80,7 +80,7 @@ class Derivation:
     def rest(self) -> dict[Table, list[Document]]:
         small = {tables.table(model): list(rows.values()) for model, rows in self._small.items()}
         small[tables.table(tables.Dictionary)] = dictionary_rows()
-        return small | {table: valuations.name_rows(names) for table, names in self._names.items()}
+        return small | {table: indexing.name_rows(names) for table, names in self._names.items()}
 
     def take_hashes(self, leaves: Iterable[bytes]) -> None:
         self._new.rows[tree.NODE] += tree.rows_added(self.tree, leaves)
@@ -94,7 +94,7 @@ class Derivation:
 
     def _record(self, seq: int, kind: str, payload: Document) -> None:
         if kind == VALUATION:
-            self._new.rows[valuations.VALUATION].append(valuations.row_of(seq, payload))
+            self._new.rows[indexing.VALUATION].append(indexing.row_of(seq, payload))
             self._name(payload["record"])
         else:
             self._new.rows[records.RECORD].append(records.row_of(seq, payload))
@@ -105,7 +105,7 @@ class Derivation:
         """Once for each security, however often it is valued."""
         named = canonical_text_json([record["security"], record["position"]["instrument"]])
         if named not in self._named:
-            for table, names_of in valuations.NAMES.items():
+            for table, names_of in indexing.NAMES.items():
                 self._names[table].update(names_of(record))
             self._named.add(named)
 

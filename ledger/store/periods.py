@@ -8,7 +8,8 @@ from sqlalchemy import Connection, case, func, select
 from ledger.store import log
 from ledger.store.chains import is_current
 from ledger.store.derived import FACT
-from ledger.store.valuations import VALUATION, Filter, filtered, matching
+from ledger.store.indexing import VALUATION
+from ledger.store.valuations import Filter, filtered, matching
 
 _V = VALUATION.c
 _BEARING = ("retraction", "pin", "methodology", "proposal", "approval", "rejection", "withdrawal")

@@ -13,7 +13,7 @@ from calc.monitoring import failures
 from ledger.errors import LedgerError
 from ledger.store import disposed, log, pins, records
 from ledger.store.chains import is_current
-from ledger.store.valuations import VALUATION
+from ledger.store.indexing import VALUATION
 
 _V = VALUATION.c
 _FIELDS = ("quantity", "level", "currency", "price", "fair_value")

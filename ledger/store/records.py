@@ -12,7 +12,8 @@ from calc.records import MONITORING
 from ledger.store import tables
 from ledger.store.chains import Link, Standing, end, is_current, links, standings_in, subject_of
 from ledger.store.database import batches
-from ledger.store.valuations import VALUATION, Filter, filtered, spellings
+from ledger.store.indexing import VALUATION, spellings
+from ledger.store.valuations import Filter, filtered
 
 RECORD = tables.table(tables.Record)
 _R = RECORD.c

@@ -2,7 +2,7 @@ import re
 from pathlib import Path
 
 import graphql_api
-from ledger.store.valuations import CALLS_FOR_JUDGEMENT
+from ledger.store.indexing import CALLS_FOR_JUDGEMENT
 
 PAGE = Path(graphql_api.__file__).with_name("page")
 

@@ -18,7 +18,7 @@ from ledger.services.calculating import check_portfolio, knowledge_on
 from ledger.services.context import Context, check_dates, stated_reason
 from ledger.services.judgements.kinds import Asked, decision_for, security_named
 from ledger.services.judgements.views import JudgementView, views
-from ledger.store import chains, log, valuations
+from ledger.store import chains, indexing, log, valuations
 from ledger.store import judgements as stored
 from ledger.store.contents import SOURCE_FILES
 
@@ -166,7 +166,7 @@ def _confirming(
         portfolio=position["portfolio"],
         methodology=record["methodology"]["name"],
     )
-    security = valuations.spellings(record)[0]
+    security = indexing.spellings(record)[0]
     return stored.Proposal(judgement=judgement, security=security, valuation=entry.seq)
 
 

@@ -11,7 +11,7 @@ from calc.canonical import Document
 from ledger.errors import LedgerError
 from ledger.services import methodologies
 from ledger.services.context import check_dates
-from ledger.store import valuations
+from ledger.store import indexing, valuations
 from ledger.store.chains import subject_of
 
 
@@ -75,7 +75,7 @@ class Scope:
                 return True
             return self.portfolio in (None, chain.portfolio) and (
                 self.instrument is None
-                or bool(chain.instrument and names.intersection(valuations.spellings(record)))
+                or bool(chain.instrument and names.intersection(indexing.spellings(record)))
             )
 
         return covers

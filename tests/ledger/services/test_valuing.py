@@ -4,7 +4,7 @@ import pytest
 from sqlalchemy import Engine, event
 
 from ledger import Ledger, LedgerError
-from ledger.store import valuations
+from ledger.store import indexing
 from tests.markets import Market
 
 pytestmark = pytest.mark.both_stores
@@ -82,7 +82,7 @@ def test_a_date_commits_whole_or_not_at_all(ledger, valued, head, monkeypatch):
         raise OSError("the disk is full")
 
     before = head()
-    monkeypatch.setattr(valuations.INDEX, "mark_voided", fail)
+    monkeypatch.setattr(indexing.INDEX, "mark_voided", fail)
     with pytest.raises(OSError, match="full"):
         ledger.value(DAY, "primorye")
     assert head() == before

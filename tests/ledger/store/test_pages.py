@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 from sqlalchemy import insert
 
-from ledger.store import browsing, valuations
+from ledger.store import browsing, indexing, valuations
 from ledger.store.database import Database
 from ledger.store.recorded import StoredRecords
 from ledger.store.valuations import Filter
@@ -41,7 +41,7 @@ def row(seq, offset, portfolio, number):
         "result": {"status": "valued" if result else "not_valued"} | result,
         "warnings": [],
     }
-    return valuations.row_of(seq, {"record": record, "version": 1, "digest": "00"})
+    return indexing.row_of(seq, {"record": record, "version": 1, "digest": "00"})
 
 
 def fill(database, offsets):
@@ -49,8 +49,8 @@ def fill(database, offsets):
     rows = [row(seq, *each) for seq, each in enumerate(held, 1)]
     names = {(each["security"],) * 2 for each in rows}
     with database.writing() as connection:
-        connection.execute(insert(valuations.VALUATION), rows)
-        connection.execute(insert(next(iter(valuations.NAMES))), valuations.name_rows(names))
+        connection.execute(insert(indexing.VALUATION), rows)
+        connection.execute(insert(next(iter(indexing.NAMES))), indexing.name_rows(names))
     return rows
 
 
