@@ -12,7 +12,7 @@ from graphql_api.roots import arguments as a
 from graphql_api.roots.declaring import Call, Payload, mutation, query
 from graphql_api.scalars import Sequence
 from graphql_api.types.evidence import Checkpoint, Key, Proof
-from graphql_api.types.keeping import Disposal, Hold, Retention
+from graphql_api.types.retention import Disposal, Hold, Retention
 from graphql_api.types.users import User, Viewer
 from ledger.errors import LedgerError
 from ledger.services import queries

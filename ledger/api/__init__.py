@@ -1,17 +1,28 @@
-"""The Python API."""
+"""The Python API. `Ledger` values, monitors and books; other subjects have a module each."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Self
 
 from calc.methodologies.methodology import Language
 from ledger.api.access import Access
-from ledger.api.arguments import Day, Id, as_day, as_day_or_none, as_filter, as_language, as_place
+from ledger.api.arguments import (
+    Day,
+    File,
+    Id,
+    as_day,
+    as_day_or_none,
+    as_filter,
+    as_language,
+    as_place,
+)
 from ledger.api.evidence import Evidence
 from ledger.api.fetching import Fetching
 from ledger.api.imports import Imports
-from ledger.api.keeping import Keeping
+from ledger.api.judgements import Judgements
+from ledger.api.methodologies import Methodologies
 from ledger.api.reports import Reports
+from ledger.api.retention import Retention
 from ledger.errors import LedgerError
 from ledger.services import (
     booking,
@@ -19,7 +30,6 @@ from ledger.services import (
     demo,
     findings,
     lots,
-    methodologies,
     monitoring,
     papers,
     queries,
@@ -31,15 +41,11 @@ from ledger.services import (
 from ledger.services.context import Progress, no_progress
 from ledger.services.evidence import replaying
 from ledger.services.findings import Finding
-from ledger.services.judgements import deciding, proposing, queueing, views
-from ledger.services.judgements.kinds import Asked, Number
-from ledger.services.judgements.views import JudgementView
-from ledger.services.methodologies import Added, calibrating, comparing, outlines, pinning, reviews
 from ledger.services.runs import Run
 from ledger.services.valuation_views import Valuation
 
 
-class Ledger(Access, Evidence, Fetching, Imports, Keeping, Reports):
+class Ledger(Access, Evidence, Fetching, Imports, Judgements, Methodologies, Reports, Retention):
     """A ledger, created and migrated when first opened. Refusals raise `LedgerError`.
 
     `db` is a file or a PostgreSQL URL. It defaults to `FAIRLEDGER_DB`, then to `fairledger.db`.
@@ -49,7 +55,7 @@ class Ledger(Access, Evidence, Fetching, Imports, Keeping, Reports):
 
     def __init__(
         self,
-        db: str | Path | None = None,
+        db: File | None = None,
         *,
         token: str | None = None,
         progress: Progress = no_progress,
@@ -199,20 +205,6 @@ class Ledger(Access, Evidence, Fetching, Imports, Keeping, Reports):
             language=as_language(language),
         )
 
-    def calibrate(
-        self,
-        date: Day | None = None,
-        methodology: str | None = None,
-        *,
-        out: str | Path | None = None,
-        language: Language = "en",
-    ) -> calibrating.Calibration:
-        """Propose liquidity coefficients, and draft the next version in a file or folder."""
-        on = as_day_or_none(date)
-        return calibrating.calibrate(
-            self._context, on, methodology, out=out, language=as_language(language)
-        )
-
     def catch_up(
         self,
         methodology: str | None = None,
@@ -236,10 +228,6 @@ class Ledger(Access, Evidence, Fetching, Imports, Keeping, Reports):
             language=as_language(language),
         )
 
-    def review(self, methodology: str, note: str, date: Day | None = None) -> reviews.Review:
-        """Record that a methodology was reviewed, by default today."""
-        return reviews.review(self._context, methodology, note, as_day_or_none(date))
-
     def lots(self, date: Day, *, portfolio: str | None = None) -> lots.Lots:
         """The open lots, and where deals and positions disagree."""
         return lots.list_lots(self._context, as_day(date), portfolio)
@@ -251,7 +239,7 @@ class Ledger(Access, Evidence, Fetching, Imports, Keeping, Reports):
         methodology: str | None = None,
         *,
         portfolio: str | None = None,
-        out: str | Path | None = None,
+        out: File | None = None,
         language: Language = "en",
     ) -> booking.Journal:
         """Record the journal of a span, and write it to a .csv or .json file if one is given."""
@@ -269,7 +257,7 @@ class Ledger(Access, Evidence, Fetching, Imports, Keeping, Reports):
         *valuation_ids: Id,
         date: Day | None = None,
         to: Day | None = None,
-        resume: str | Path | None = None,
+        resume: File | None = None,
         workers: int | None = None,
         scheduler: str | None = None,
     ) -> replaying.ReplayReport:
@@ -299,118 +287,6 @@ class Ledger(Access, Evidence, Fetching, Imports, Keeping, Reports):
         """Value again with what is known now, and show what changed. Nothing is recorded."""
         on = as_day_or_none(date)
         return restating.restate(self._context, valuation_id, on=on, methodology=methodology)
-
-    def methodologies(self, language: Language = "en") -> list[methodologies.MethodologyInfo]:
-        return methodologies.list_methodologies(self._context, as_language(language))
-
-    def methodology(self, methodology: str, language: Language = "en") -> outlines.Outline:
-        """Its steps, parameters and rulings, and its TOML text."""
-        return outlines.outline(self._context, methodology, as_language(language))
-
-    def add_methodology(self, path: str | Path) -> Added:
-        """Check a TOML file whole, and record it."""
-        return methodologies.add(self._context, path)
-
-    def diff_methodologies(self, before: str, after: str) -> outlines.Diff:
-        return outlines.diff(self._context, before, after)
-
-    def pin(self, portfolio: str, methodology: str, first: Day) -> pinning.Pin:
-        """Bind a portfolio to a version from a date."""
-        return pinning.pin(self._context, portfolio, methodology, as_day(first))
-
-    def pins(self) -> list[pinning.Pin]:
-        return pinning.list_pins(self._context)
-
-    def compare(
-        self, date: Day, a: str, b: str, *, portfolio: str | None = None, language: Language = "en"
-    ) -> comparing.Comparison:
-        """Every position under two methodologies. Nothing is recorded."""
-        return comparing.compare(
-            self._context, as_day(date), a, b, portfolio=portfolio, language=as_language(language)
-        )
-
-    def propose(
-        self,
-        kind: str,
-        value: Number,
-        reason: str,
-        *,
-        valuation: Id | None = None,
-        instrument: str | None = None,
-        portfolio: str | None = None,
-        methodology: str | None = None,
-        first: Day | None = None,
-        last: Day | None = None,
-        spread: Number | None = None,
-        level: int | None = None,
-        attachments: Iterable[str | Path] = (),
-    ) -> JudgementView:
-        """Propose a price, rate, analogue, coupon, method, adjustment, regime or impairment."""
-        asked = Asked(kind=kind, value=value, reason=reason, spread=spread, level=level)
-        scope = proposing.Scope(
-            instrument=instrument,
-            portfolio=portfolio,
-            methodology=methodology,
-            first=as_day_or_none(first),
-            last=as_day_or_none(last),
-        )
-        return proposing.propose(
-            self._context, asked, scope, valuation=valuation, attachments=attachments
-        )
-
-    def confirm(
-        self,
-        *valuation_ids: Id,
-        reason: str,
-        date: Day | None = None,
-        instrument: str | None = None,
-        portfolio: str | None = None,
-        methodology: str | None = None,
-        last: Day | None = None,
-        attachments: Iterable[str | Path] = (),
-    ) -> list[JudgementView]:
-        """Propose to confirm some valuations, or all those of a date that await it."""
-        where = as_filter(date, portfolio, instrument, methodology)
-        return proposing.confirm(
-            self._context,
-            reason,
-            valuation_ids,
-            where,
-            last=as_day_or_none(last),
-            attachments=attachments,
-        )
-
-    def approve(self, *judgement_ids: Id, note: str | None = None) -> list[JudgementView]:
-        """Approve other users' proposals: all of them, or none."""
-        return deciding.approve(self._context, judgement_ids, note)
-
-    def reject(self, *judgement_ids: Id, reason: str) -> list[JudgementView]:
-        return deciding.reject(self._context, judgement_ids, reason)
-
-    def withdraw(self, judgement_id: Id, reason: str, first: Day | None = None) -> JudgementView:
-        """End an approved judgement from a date, or take back your own proposal."""
-        return deciding.withdraw(self._context, judgement_id, reason, as_day_or_none(first))
-
-    def judgement_queue(
-        self,
-        *,
-        date: Day | None = None,
-        instrument: str | None = None,
-        portfolio: str | None = None,
-        methodology: str | None = None,
-    ) -> list[queueing.Waiting]:
-        """What awaits a judgement or its approval, largest value first."""
-        where = as_filter(date, portfolio, instrument, methodology)
-        return queueing.queue(self._context, where)
-
-    def judgements(
-        self, *, status: str | None = None, instrument: str | None = None
-    ) -> list[JudgementView]:
-        """Every judgement ever proposed."""
-        return views.history(self._context, status=status, instrument=instrument)
-
-    def judgement(self, judgement_id: Id) -> JudgementView:
-        return views.show(self._context, judgement_id)
 
     def set_own_rating(self, agency: str, rating: str, first: Day) -> list[settings.Setting]:
         """Record the bank's own rating, which DVA takes, from a date."""

@@ -1,6 +1,7 @@
 """Checking what a caller of the Python API gives."""
 
 import datetime as dt
+from pathlib import Path
 
 from calc.methodologies.methodology import Language
 from ledger.errors import LedgerError
@@ -8,6 +9,7 @@ from ledger.services import queries
 from ledger.services.context import check_language, sequence_number
 
 Day = dt.date | str
+File = str | Path
 Id = str | int
 
 

@@ -1,12 +1,8 @@
 """The Python API's methods for proofs, verification and copies."""
 
-from pathlib import Path
-
-from ledger.api.arguments import Day, Id, as_day, as_filter
+from ledger.api.arguments import Day, File, Id, as_day, as_filter
 from ledger.services.context import Context
 from ledger.services.evidence import bundling, proving, signing, verifying
-
-File = str | Path
 
 
 class Evidence:

@@ -1,10 +1,9 @@
 """Importing, in the Python API."""
 
 from collections.abc import Sequence
-from pathlib import Path
 
 from calc.methodologies.methodology import Language
-from ledger.api.arguments import Day, Id, as_day
+from ledger.api.arguments import Day, File, Id, as_day
 from ledger.services.context import Context
 from ledger.services.imports import importing, past_imports, retracting, templates
 
@@ -14,7 +13,7 @@ class Imports:
 
     def import_files(
         self,
-        *paths: str | Path,
+        *paths: File,
         allow_partial: bool = False,
         dry_run: bool = False,
         date: Day | None = None,
@@ -25,7 +24,7 @@ class Imports:
         encoding: str | None = None,
         table: str | None = None,
         sheets: Sequence[str] = (),
-        mapping: str | Path | None = None,
+        mapping: File | None = None,
     ) -> importing.ImportReport:
         """Import files, folders and archives: all of them, or none.
 
@@ -52,7 +51,7 @@ class Imports:
 
     @staticmethod
     def template(
-        table: str, out: str | Path | None = None, *, language: Language = "en"
+        table: str, out: File | None = None, *, language: Language = "en"
     ) -> templates.Template:
         """A plain table's columns. With `out`, it is written empty, as CSV or XLSX."""
         return templates.template(table, language, out)

@@ -1,20 +1,17 @@
 """The Python API's methods for reports, and for the exports that record them."""
 
 from decimal import Decimal, InvalidOperation
-from pathlib import Path
 
 from attrs import evolve
 
 from calc.methodologies.methodology import Language
 from calc.rollforward import Policy
-from ledger.api.arguments import Day, Id, as_day, as_place
+from ledger.api.arguments import Day, File, Id, as_day, as_place
 from ledger.errors import LedgerError
 from ledger.services import exporting
 from ledger.services.context import Context
 from ledger.services.exporting import Export, Parameters, Sizes
 from ledger.services.judgements.kinds import Number
-
-File = str | Path
 
 
 class Reports:

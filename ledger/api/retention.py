@@ -18,7 +18,7 @@ class Within(TypedDict, total=False):
     instrument: str | None
 
 
-class Keeping:
+class Retention:
     _context: Context
 
     def retention(self, **within: Unpack[Within]) -> terms.Retention:
