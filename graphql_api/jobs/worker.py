@@ -16,13 +16,14 @@ from graphql_api.jobs.orders import Failure, Order, Progress
 from graphql_api.jobs.tasks import Task
 from graphql_api.refusals import for_callers
 from ledger.services import users
+from ledger.workers.garbage import collect_seldom
 
 T = TypeVar("T")
 _PACE_SECONDS = 0.2
 
 
 def main() -> None:
-    gc.set_threshold(4_000_000, 3, 10)  # as for a command: many objects, and hardly a cycle
+    collect_seldom()
     pipe, sys.stdout = sys.stdout.buffer, sys.stderr
     order: Order = pickle.load(sys.stdin.buffer)
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ledger.cli.options import Invocation, shared_options
+from ledger.cli.options import Invocation, reason_option, shared_options
 from ledger.cli.terminal import table
 
 if TYPE_CHECKING:
@@ -50,7 +50,7 @@ def token(call: Invocation, name: str, **options: Any) -> None:
 @user.command("revoke")
 @click.argument("name")
 @click.option("--credential", metavar="ID", help="Only this one. Default: all of the user's.")
-@click.option("--reason", required=True, help="Why. It is recorded.")
+@reason_option
 @shared_options
 def revoke(call: Invocation, name: str, reason: str, credential: str | None) -> None:
     """End a user's tokens, from the next request on."""

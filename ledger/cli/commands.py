@@ -24,6 +24,7 @@ from ledger.cli.options import (
     DIFFERENCE_FOUND,
     Day,
     Invocation,
+    as_of_option,
     crew_options,
     db_option,
     format_option,
@@ -100,7 +101,7 @@ def value(
 @click.option("--methodology", metavar="NAME[@V]")
 @click.option("--level", type=click.IntRange(1, 3))
 @click.option("--status", type=click.Choice(["valued", "not_valued"]))
-@click.option("--as-of", type=click.IntRange(0), metavar="SEQ", help="As at this entry of the log.")
+@as_of_option
 @language_option
 @shared_options
 def list_(call: Invocation, **filters: Any) -> None:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ledger.cli import summaries, terminal
-from ledger.cli.options import DIFFERENCE_FOUND, Day, Invocation, shared_options
+from ledger.cli.options import DIFFERENCE_FOUND, Day, Invocation, reason_option, shared_options
 from ledger.cli.terminal import INDENT, table
 from ledger.errors import LedgerError
 
@@ -79,7 +79,7 @@ def list_keys(call: Invocation, out: str | None) -> None:
 
 
 @key.command()
-@click.option("--reason", required=True, help="Why. It is recorded.")
+@reason_option
 @shared_options
 def rotate(call: Invocation, reason: str) -> None:
     """Make a new key. What the old one signed stays good."""
@@ -88,7 +88,7 @@ def rotate(call: Invocation, reason: str) -> None:
 
 
 @click.command()
-@click.option("--reason", required=True, help="Why. It is recorded.")
+@reason_option
 @shared_options
 def rebuild(call: Invocation, reason: str) -> int:
     """Make the projections and triggers again from the log."""

@@ -6,7 +6,7 @@ import click
 
 from ledger.cli import import_summaries as summaries
 from ledger.cli import terminal
-from ledger.cli.options import Day, Invocation, language_option, shared_options
+from ledger.cli.options import Day, Invocation, language_option, reason_option, shared_options
 
 
 @click.command("import")
@@ -59,7 +59,7 @@ def imports(call: Invocation) -> None:
 
 @click.command()
 @click.argument("import_id", metavar="IMPORT")
-@click.option("--reason", required=True, help="Why. It is recorded.")
+@reason_option
 @shared_options
 def retract(call: Invocation, import_id: str, reason: str) -> None:
     """Withdraw a mistaken import."""

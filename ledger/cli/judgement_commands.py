@@ -9,7 +9,7 @@ import click
 
 from calc.facts.judgements import SETTING_KINDS
 from ledger.cli import judgement_summaries as summaries
-from ledger.cli.options import Day, Invocation, shared_options
+from ledger.cli.options import Day, Invocation, reason_option, shared_options
 from ledger.errors import LedgerError
 
 _RANGE = re.compile(r"([0-9]{1,18})-([0-9]{1,18})")
@@ -72,7 +72,7 @@ def approve(call: Invocation, ids: tuple[str, ...], note: str | None) -> None:
 
 @judgement.command()
 @click.argument("ids", metavar="ID...", nargs=-1, required=True)
-@click.option("--reason", required=True, help="Why. It is recorded.")
+@reason_option
 @shared_options
 def reject(call: Invocation, ids: tuple[str, ...], reason: str) -> None:
     """Reject other users' proposals."""
@@ -82,7 +82,7 @@ def reject(call: Invocation, ids: tuple[str, ...], reason: str) -> None:
 @judgement.command()
 @click.argument("judgement_id", metavar="ID")
 @click.option("--from", "first", type=Day(), help="The first date that it no longer holds for.")
-@click.option("--reason", required=True, help="Why. It is recorded.")
+@reason_option
 @shared_options
 def withdraw(call: Invocation, judgement_id: str, first: date | None, reason: str) -> None:
     """End an approved judgement from a date, or take back your own proposal."""

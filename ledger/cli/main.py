@@ -13,13 +13,13 @@ import click
 from ledger.cli.commands import fairledger
 from ledger.cli.terminal import complain
 from ledger.errors import LedgerError
+from ledger.workers.garbage import collect_seldom
 
 BAD_INPUT, FAULT, INTERRUPTED, PIPE_CLOSED = 2, 70, 130, 141
 
 
 def main() -> None:
-    # A run makes millions of objects and hardly a cycle; the default threshold rescans them all.
-    gc.set_threshold(4_000_000, 3, 10)
+    collect_seldom()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")

@@ -10,7 +10,14 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ledger.cli.options import Day, Invocation, crew_options, language_option, shared_options
+from ledger.cli.options import (
+    Day,
+    Invocation,
+    as_of_option,
+    crew_options,
+    language_option,
+    shared_options,
+)
 from ledger.cli.summaries import some
 from ledger.cli.terminal import figure, table, wrapped
 from ledger.reports.signs import SIGNS
@@ -43,7 +50,7 @@ def monitor(call: Invocation, on: date, **options: Any) -> None:
 @click.option("--instrument", help="Its code or its ISIN.")
 @click.option("--methodology", metavar="NAME[@V]")
 @click.option("--outcome", type=click.Choice(_OUTCOMES))
-@click.option("--as-of", type=click.IntRange(0), metavar="SEQ", help="As at this entry of the log.")
+@as_of_option
 @language_option
 @shared_options
 def findings(call: Invocation, **filters: Any) -> None:

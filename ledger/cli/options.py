@@ -30,6 +30,10 @@ format_option = click.option(
 language_option = click.option(
     "--lang", "language", type=click.Choice(["en", "ru"]), default="en", help="Default: en."
 )
+reason_option = click.option("--reason", required=True, help="Why. It is recorded.")
+as_of_option = click.option(
+    "--as-of", type=click.IntRange(0), metavar="SEQ", help="As at this entry of the log."
+)
 
 
 class Day(click.ParamType[date]):

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ledger.cli.options import Command, Day, Invocation, shared_options
+from ledger.cli.options import Command, Day, Invocation, reason_option, shared_options
 from ledger.cli.terminal import table, wrapped
 
 if TYPE_CHECKING:
@@ -16,8 +16,6 @@ if TYPE_CHECKING:
     from ledger.services.retention.holds import Hold
     from ledger.services.retention.scopes import Scope
     from ledger.services.retention.terms import Retention
-
-reason_option = click.option("--reason", required=True, help="Why. It is recorded.")
 
 
 def scope_options(command: Command) -> Command:

@@ -10,6 +10,7 @@ from typing import Any, Literal, NamedTuple
 
 from greenlet import getcurrent, greenlet
 
+from ledger.workers.garbage import collect_seldom
 from ledger.workers.release import release
 
 Ask = Callable[[Any], Any]
@@ -53,7 +54,7 @@ class Conversation:
 
 def serve() -> None:
     """Converse over standard input and output, until the other end closes or dies."""
-    gc.set_threshold(4_000_000, 3, 10)  # as the command line does
+    collect_seldom()
     conversation, out = Conversation(), sys.stdout.buffer
     with suppress(EOFError):
         while True:
