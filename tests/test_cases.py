@@ -1,38 +1,10 @@
-"""Runs the cases in `tests/cases`, whose README gives their form."""
+"""Runs the cases in `tests/cases`."""
 
-import tomllib
-from datetime import date
 from decimal import Decimal
-from functools import cache
-from pathlib import Path
 
 import pytest
 
-from calc.facts.calendar import days_between, is_working_day
-from calc.methodologies.loader import from_toml
-from tests.markets import D, facts_of, judged, value
-
-CASES = [
-    pytest.param(file, case, id=f"{path.stem}: {case['name']}")
-    for path in sorted(Path(__file__).with_name("cases").glob("*.toml"))
-    for file in [tomllib.loads(path.read_text("utf-8"), parse_float=Decimal)]
-    for case in file["cases"]
-]
-
-
-def spelled_out(table):
-    header, *rows = [line.strip() for line in table.strip().splitlines()]
-    lines = [header]
-    for row in rows:
-        span = next((cell for cell in row.split(",") if ".." in cell), None)
-        days = days_between(*map(date.fromisoformat, span.split(".."))) if span else ()
-        lines += [row.replace(span, str(d)) for d in days if is_working_day(d)] if span else [row]
-    return "\n".join(lines)
-
-
-@cache
-def changed(methodology, changes):
-    return from_toml(f'name = "changed"\nversion = 1\nextends = "{methodology}"\n{changes}')
+from tests.case_files import cases, result_of
 
 
 def seen(result, key, expected):
@@ -61,19 +33,9 @@ def seen(result, key, expected):
     return getattr(result, key)
 
 
-@pytest.mark.parametrize(("file", "case"), CASES)
-def test_case(file, case):
-    given = file | case
-    methodology = given["methodology"]
-    imports = [[*map(spelled_out, each.get("tables", {}).values())] for each in (file, case)]
-    result = value(
-        facts_of(*imports),
-        methodology=changed(methodology, given["changes"]) if "changes" in given else methodology,
-        on=given.get("date", D),
-        strict=given.get("strict", False),
-        judgements=[judged(**each) for each in given.get("judgements", ())],
-        **given["position"],
-    )
+@pytest.mark.parametrize("case", [*cases()], ids=lambda case: f"{case['file']}: {case['name']}")
+def test_case(case):
+    result = result_of(case)
     assert case["clause"]
     assert case["expect"]
     assert {key: seen(result, key, each) for key, each in case["expect"].items()} == case["expect"]

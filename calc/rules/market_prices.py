@@ -90,14 +90,21 @@ class ForeignExchangePrice:
         Span | None, "Instead: the trading days, up to the date, in which it must fall."
     ] = None
     or_bid: Annotated[bool, "With no close, take the best bid of the latest day with one."] = False
+    last_close_only: Annotated[bool, "A close serves only if no later day has a bid."] = False
+    main_venue: Annotated[str | None, "Where it has a close or a bid, no other venue counts."] = (
+        None
+    )
 
     def __attrs_post_init__(self) -> None:
         exactly_one(self, "max_age_days", "trading_days")
 
     def price(self, case: Case) -> Price:
         first = earliest(case, self.max_age_days, self.trading_days)
-        rows = list(main_boards(case, first, FOREIGN))
-        found, basis = _busiest(rows, "close"), "close"
+        rows = [row for row in main_boards(case, first, FOREIGN) if row.close or row.bid]
+        if self.main_venue:
+            rows = [row for row in rows if row.venue == self.main_venue.upper()] or rows
+        closes = [r for r in rows if r.date == rows[0].date] if self.last_close_only else rows
+        found, basis = _busiest(closes, "close"), "close"
         if found is None and self.or_bid and (bids := [(r, r.bid) for r in rows if r.bid]):
             found, basis = max(bids, key=lambda each: (each[0].date, each[1])), "bid"
         if found is None:
