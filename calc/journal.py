@@ -102,6 +102,7 @@ def _entries(case: Case, first: date) -> list[Document]:
         due = instrument.payments(day, min(following, case.on)) if books.lots.quantity else ()
         day, payment = next(iter(due), (following, None))
     _doubt(case, books, first, valued, unvalued)
+    _doubt_impaired(case, books, first, valued)
     days = sorted(valued)
     return [_document(entry, valued, days) for entry in books.entries if entry.date >= first]
 
@@ -209,6 +210,14 @@ def _doubt(
         case.warn(message("NOT_REVALUED"))
     elif unvalued:
         case.warn(message("MONTH_END_NOT_VALUED", count=len(unvalued), date=unvalued[0]))
+
+
+def _doubt_impaired(
+    case: Case, books: Books, first: date, valued: Mapping[date, Sequence[Valued]]
+) -> None:
+    last = max((e.date for e in books.entries if e.event == "revaluation"), default=date.min)
+    if last >= first and any(each.impaired for each in valued.get(last, ())):
+        case.warn(message("IMPAIRED_REVALUATION", date=last))
 
 
 def _document(

@@ -38,13 +38,18 @@ def found_no_market(valuation: Document, methodology: Methodology) -> bool:
     return levels[0] > 1 if modelled else 1 not in levels
 
 
+def before_monitoring(valuation: Document) -> str | None:
+    """The price before the adjustment that a failed check called for, if it took one."""
+    figures = (each["figures"] for each in valuation["adjustments"])
+    return next((each["price_before"] for each in figures if "monitored_on" in each), None)
+
+
 def as_monitored(valuation: Document, digest: str, methodology: Methodology) -> Monitored:
     """Last month's adjustment is undone, or a price that it had mended would pass and lose it."""
     result, kind = valuation["result"], valuation["security"].get("kind")
     priced: Document = next(
         (s.get("figures", {}) for s in valuation["trace"] if s["outcome"] == "priced"), {}
     )
-    followed = [a["figures"] for a in valuation["adjustments"] if "monitored_on" in a["figures"]]
     observed = priced.get("market_price") if Decimal(priced.get("settled", 0)) else None
     in_doubt = any(each["code"] == "INCOMPLETE_HISTORY" for each in valuation["warnings"])
     no_market = "reason" in result and not in_doubt and found_no_market(valuation, methodology)
@@ -54,7 +59,7 @@ def as_monitored(valuation: Document, digest: str, methodology: Methodology) -> 
         "no_market": YES if no_market else None,
         "level": result.get("level"),
         "currency": result.get("currency"),
-        "price": followed[0]["price_before"] if followed else result.get("price"),
+        "price": before_monitoring(valuation) or result.get("price"),
         "forward": priced.get("forward", observed) if kind != "option" else None,
         "swap_points": priced.get("swap_points"),
     }

@@ -17,6 +17,8 @@ class Valued:
     currency: str | None = None
     price: Decimal | None = None
     fair_value: Decimal | None = None
+    before_monitoring: Decimal | None = None  # the price, where monitoring led to an adjustment
+    impaired: bool = False
 
 
 @frozen(kw_only=True)

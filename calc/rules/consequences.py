@@ -1,15 +1,14 @@
 """What a failed check of monitoring does to later valuations."""
 
 from datetime import timedelta
-from decimal import Decimal
 from typing import Annotated, ClassVar, Literal
 
 from attrs import evolve, frozen
 
 from calc.facts.calendar import months_later
-from calc.facts.recorded import Failure, Valued
+from calc.facts.recorded import Failure
 from calc.messages import Figures, message
-from calc.numbers import HUNDRED, ZERO, rounded
+from calc.numbers import ZERO
 from calc.rules.case import Case
 from calc.rules.haircuts import CUT, cut
 from calc.rules.outcomes import Adjusted, Finding, NotApplicable, Price
@@ -57,38 +56,16 @@ class MonitoredExcess(_Following):
 
     figures: ClassVar[str] = f"{CUT} excess monitored_on check"
 
-    def worst(self, case: Case) -> Failure | None:
-        beyond = [each for each in self.failures(case) if each.excess]
-        return max(beyond, key=lambda each: each.excess or ZERO, default=None)
-
     def adjust(self, case: Case, price: Price) -> Adjusted:
-        if (worst := self.worst(case)) is None:
+        if not (beyond := [each for each in self.failures(case) if each.excess]):
             raise NotApplicable
+        worst = max(beyond, key=lambda each: each.excess or ZERO)
         excess = worst.excess or ZERO
         figures: Figures = {"excess": excess, "monitored_on": worst.date, "check": worst.check}
         if case.contract is None:
             return cut(case, price, worst.excess_percent or ZERO, figures=figures)
         amount = price.amount + (excess if case.is_short else -excess)
         return Adjusted(amount=amount, figures={**figures, "price_before": price.amount})
-
-
-def before_monitoring(case: Case, valued: Valued) -> Decimal:
-    """An earlier price of a security, without the adjustment that monitoring had called for.
-
-    Left in, the end of that adjustment would look like a move of the market.
-    """
-    price, held = valued.price or ZERO, case.position
-    held = held and evolve(held, quantity=valued.quantity)
-    earlier = Case(case.security, valued.date, case.inputs, case.procedure, held)
-    for part in case.procedure.adjustments.values():
-        # A value of a better level than the adjustment gives was made without it.
-        if isinstance(part.rule, MonitoredExcess) and (valued.level or 1) >= part.level:
-            worst = part.rule.worst(earlier)
-            if worst and worst.excess_percent and earlier.admits(part):
-                share = worst.excess_percent / HUNDRED
-                if (coefficient := 1 + share if earlier.is_short else 1 - share) > 0:
-                    price = rounded(price / coefficient, 6)
-    return price
 
 
 @frozen(kw_only=True)

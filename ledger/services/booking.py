@@ -11,7 +11,6 @@ from attrs import frozen
 
 from calc.journal import journal
 from calc.knowledge.answers import Knowledge
-from calc.messages import message
 from calc.methodologies.methodology import Language, Methodology
 from calc.numbers import ZERO, money, total_of
 from calc.records import JOURNAL, Calculated
@@ -114,7 +113,6 @@ def book(
     lines = [line for each in done for line in _lines(*each, accounts, language)]
     lines.sort(key=lambda line: line.date)
     remarks = [remark for each in done for remark in _remarks(*each, language)]
-    remarks += _unreliable(context, lines, {seq: used for seq, _, used in done}, language)
     return Journal(
         first=first,
         last=last,
@@ -204,35 +202,6 @@ def _remarks(
             code=said["code"],
             message=methodology.message(said, language),
         )
-
-
-def _unreliable(
-    context: Context,
-    lines: Sequence[JournalLine],
-    used: Mapping[str, Methodology],
-    language: Language,
-) -> Iterator[Remark]:
-    """For each position whose last revaluation rests on an impaired value."""
-    last = {
-        (each.portfolio, each.instrument): each for each in lines if each.event == "revaluation"
-    }
-    valued = {int(line.valuation): line for line in last.values() if line.valuation}
-    with context.database.reading() as connection:
-        entries = log.read(connection, valued)
-    for seq, line in valued.items():
-        if any(each["code"] == "IMPAIRED" for each in entries[seq].payload["record"]["warnings"]):
-            record, said = (
-                line.entry.partition("-")[0],
-                message("IMPAIRED_REVALUATION", date=line.date),
-            )
-            yield Remark(
-                id=record,
-                portfolio=line.portfolio,
-                instrument=line.instrument,
-                booked=True,
-                code=said.code,
-                message=used[record].message(said.document(), language),
-            )
 
 
 def _turnover(lines: Sequence[JournalLine]) -> list[Turnover]:

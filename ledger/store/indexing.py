@@ -7,6 +7,8 @@ from sqlalchemy import Connection, insert, select
 
 from calc.canonical import Document
 from calc.facts.kinds import fold
+from calc.facts.rows import YES
+from calc.monitoring import before_monitoring
 from ledger.store import tables
 from ledger.store.chains import Link, end, links
 from ledger.store.inserting import insert_rows
@@ -61,6 +63,8 @@ def row_of(seq: int, payload: Document) -> Document:
         "version": payload["version"],
         "digest": bytes.fromhex(payload["digest"]),
         **{name: result.get(name) for name in _OF_THE_RESULT},
+        "before_monitoring": before_monitoring(record),
+        "impaired": YES if any(w["code"] == "IMPAIRED" for w in record["warnings"]) else None,
         "day": on.toordinal(),
         "size": _size(result.get("fair_value")),
         "awaits": _awaits(record),

@@ -16,7 +16,7 @@ from ledger.store.chains import is_current
 from ledger.store.indexing import VALUATION
 
 _V = VALUATION.c
-_FIELDS = ("quantity", "level", "currency", "price", "fair_value")
+_FIELDS = ("quantity", "level", "currency", "price", "fair_value", "before_monitoring", "impaired")
 
 
 class StoredRecords:

@@ -130,6 +130,8 @@ class Valuation(SQLModel, table=True):
     currency: str | None
     price: str | None
     fair_value: str | None
+    before_monitoring: str | None  # the price, where monitoring led to an adjustment
+    impaired: str | None  # `yes`, as in a block's row
     # These two are to sort by. Indexes on the date itself would also draw in the queries that
     # read whole dates, and make them jump about the table in the order of size.
     day: int  # the date's ordinal

@@ -85,6 +85,7 @@ def _projections() -> None:
         _column("level", sa.Integer, nullable=True),
         _column("quantity", TEXT),
         *(_column(name, TEXT, nullable=True) for name in ("currency", "price", "fair_value")),
+        *(_column(name, TEXT, nullable=True) for name in ("before_monitoring", "impaired")),
         _column("day", sa.Integer),
         _column("size", sa.BigInteger),
         _column("awaits", TEXT, nullable=True),

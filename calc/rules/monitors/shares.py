@@ -12,7 +12,6 @@ from calc.facts.recorded import Monitored
 from calc.messages import Figures, Missing
 from calc.numbers import HUNDRED, rounded
 from calc.rules.case import Case
-from calc.rules.consequences import before_monitoring
 from calc.rules.monitors.bounds import (
     EXCESS,
     IndexAge,
@@ -36,7 +35,8 @@ def at_last_months_end(case: Case) -> tuple[date, Decimal, str]:
     last = case.on.replace(day=1) - timedelta(1)
     for valued in case.inputs.valued(case.held, last.replace(day=1), last, "last"):
         if valued.price and valued.currency:
-            return valued.date, before_monitoring(case, valued), valued.currency
+            # Left in, the end of an adjustment would look like a move of the market.
+            return valued.date, valued.before_monitoring or valued.price, valued.currency
     if traded := exchange_price(case.about(case.security, last), _MONTH):
         return traded.observed_on or last, traded.amount, traded.currency
     raise Missing("NO_EARLIER_VALUE", date=last)

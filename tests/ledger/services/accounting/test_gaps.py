@@ -146,7 +146,10 @@ def test_a_revaluation_at_an_impaired_value_is_reported(bank):
     bank.deal("1,2025-01-10,NOTE,buy,10,90")
     bank.load("date,subject,event\n2025-01-20,NOTE,default")
     bank.mark("2025-01-31", "NOTE", 30)
-    assert remarks(bank.journal("2025-01-31")) == [("NOTE", "IMPAIRED_REVALUATION", True)]
+    done = bank.journal("2025-01-31")
+    assert remarks(done) == [("NOTE", "IMPAIRED_REVALUATION", True)]
+    (recorded,) = bank.ledger.record(done.remarks[0].id).record["warnings"]
+    assert recorded == {"code": "IMPAIRED_REVALUATION", "figures": {"date": "2025-01-31"}}
 
 
 def test_a_change_of_pin_does_not_book_the_gain_again(bank):

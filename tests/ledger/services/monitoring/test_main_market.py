@@ -1,4 +1,4 @@
-"""Baltinvest, 11.2: only bonds that trade mainly on the Moscow Exchange are checked for adequacy."""
+"""Baltinvest, 11.2: only bonds whose main market is the Moscow Exchange are checked."""
 
 import pytest
 
