@@ -115,13 +115,15 @@ def history(call: Invocation, **filters: Any) -> None:
 @shared_options
 def show(call: Invocation, judgement_id: str, folder: str | None) -> None:
     """Show one judgement: what it sets, why, and who signed it."""
+    from ledger.reports.files import write_whole
+
     found = call.ledger.judgement(judgement_id)
     for each in found.attachments if folder is not None else ():
         # The digest keeps two files of one name apart, and keeps the user's own from harm.
         name = f"{each.digest[:12]}-{Path(each.name).name}"
         try:
             Path(folder or "").mkdir(parents=True, exist_ok=True)
-            Path(folder or "", name).write_bytes(call.ledger.source_file(each.digest))
+            write_whole(Path(folder or "", name), [call.ledger.source_file(each.digest)])
         except OSError as error:
             message = f"{name} cannot be written to {folder}: {error.strerror}."
             raise LedgerError("BAD_ARGUMENT", message) from None

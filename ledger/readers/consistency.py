@@ -27,9 +27,13 @@ def conflicts(stated: Iterable[Stated], names: Names) -> Iterator[Problem]:
         own = kind.key_of(row)
         own = (fold(own[0]),) if kind is kinds.POSITION else own
         earlier = seen[kind.name, subjects[kind.name, name], period, own]
-        if earlier:
-            yield from _against(earlier, each)
-        earlier.append(each)
+        if not earlier:
+            earlier.append(each)
+            continue
+        yield from _against(earlier, each)
+        # A row that states no new field is not kept, so a long run of repeats costs little.
+        if kind is kinds.POSITION or row.keys() - {f for _, fact in earlier for f in fact.row}:
+            earlier.append(each)
     yield from _boards_against_their_sum(seen)
 
 
@@ -40,8 +44,7 @@ def rivals(readings: Sequence[Reading], names: Names) -> Iterator[Problem]:
 
 def _against(earlier: Sequence[Stated], stated: Stated) -> Iterator[Problem]:
     reading, fact = stated
-    # Repeats add nothing, so the first and the latest few stand for a long run of them.
-    for other in earlier if len(earlier) < 8 else (earlier[0], *earlier[-7:]):
+    for other in reversed(earlier):
         if fact.kind is kinds.POSITION and other[0] is reading:
             cause = f"{fact.row['instrument']} is already held in row {other[1].number}."
             yield reading.at(fact.number, "instrument", cause, "Add the lots up in one row.")

@@ -90,11 +90,10 @@ def catch_up(
     context.require("value")
     last = last or reviews.today() - _DAY
     check_dates(first or last, last)
-    if last > reviews.today() or not 0 <= recheck_days <= 36_500:
-        message = (
-            "A day that has not come is not due." if recheck_days >= 0 else "Give 0 days or more."
-        )
-        raise LedgerError("BAD_ARGUMENT", message)
+    if last > reviews.today():
+        raise LedgerError("BAD_ARGUMENT", "A day that has not come is not due.")
+    if not 0 <= recheck_days <= 36_500:
+        raise LedgerError("BAD_ARGUMENT", "Give from 0 to 36,500 days to check again.")
     with context.database.reading() as connection:
         chosen = None if methodology is None else methodologies.find(connection, methodology)
         plan = _Plan(connection, chosen, first, last, last - dt.timedelta(recheck_days))

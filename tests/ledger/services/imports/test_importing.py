@@ -58,6 +58,12 @@ def test_two_values_for_one_key_are_refused_even_under_two_names(ledger, write):
     assert (problem.row, problem.column, "row 2" in problem.cause) == (3, "wap", True)
 
 
+def test_two_values_for_one_key_are_found_across_a_long_run_of_repeats(ledger, write):
+    rows = [f"2024-02-15,S,,1,{wap}\n" for wap in ["", 10, *[""] * 20, 11]]
+    (problem,) = refused(ledger, write(TRADING + "".join(rows)))
+    assert (problem.row, problem.column, "row 3" in problem.cause) == (24, "wap", True)
+
+
 def test_a_boards_row_and_a_differing_row_for_all_boards_are_refused(ledger, write):
     prices = write(f"{TRADING}2024-02-15,S,TQBR,1,10\n2024-02-15,S,,1,11")
     assert refused(ledger, prices)[0].column == "wap"
