@@ -7,6 +7,7 @@ from attrs import evolve
 from calc.messages import Message, Missing
 from calc.rules.case import Case
 from calc.rules.outcomes import Price, Refused
+from calc.rules.verdicts import NotValued
 
 
 def base_price(case: Case) -> tuple[str, Price]:
@@ -41,7 +42,10 @@ def _once(own: Sequence[str], common: Sequence[str]) -> Sequence[str]:
 
 
 def _by_judged_method(case: Case, order: Sequence[str]) -> tuple[str, Price] | None:
-    """A judgement may pick a step out of turn. It waives no condition, and gives no Level 1."""
+    """A judgement may pick a step out of turn. It waives no condition, and gives no Level 1.
+
+    Nor does it give a better level than that of a refusal which it passes over.
+    """
     method = case.decisions.get("method")
     if method is None or method.value not in order or "price" in case.decisions:
         return None
@@ -55,4 +59,6 @@ def _by_judged_method(case: Case, order: Sequence[str]) -> tuple[str, Price] | N
     if price is None:
         return None
     case.rely_on(method)
-    return method.value, evolve(price, level=max(price.level, 2))
+    passed_over = (case.procedure.steps[name] for name in order[: order.index(method.value)])
+    bars = [s.level for s in passed_over if isinstance(s.rule, NotValued) and case.admits(s)]
+    return method.value, evolve(price, level=max(price.level, 2, *bars))

@@ -94,6 +94,7 @@ class ForeignExchangePrice:
     main_venue: Annotated[str | None, "Where it has a close or a bid, no other venue counts."] = (
         None
     )
+    stale_after_days: StaleAfter = None
 
     def __attrs_post_init__(self) -> None:
         exactly_one(self, "max_age_days", "trading_days")
@@ -111,7 +112,8 @@ class ForeignExchangePrice:
             raise Missing("NO_FOREIGN_PRICE", since=first)
         row, amount = found
         seen = {"venue": row.venue, "basis": basis}
-        return board_price(case, amount, row.date, row.currency, FOREIGN, **seen)
+        price = board_price(case, amount, row.date, row.currency, FOREIGN, **seen)
+        return with_age(case, price, self.stale_after_days)
 
 
 @frozen(kw_only=True)

@@ -88,11 +88,17 @@ class IntentRenewed:
 
     figures: ClassVar[str] = "intent decided_on"
     days: Annotated[Days, "How long a decision holds."]
+    until_offer: Annotated[
+        bool, "A decision to sell a bond ends sooner, at its next offer or its maturity."
+    ] = False
 
     def monitor(self, case: Case, valued: Monitored) -> Finding:
-        decided = _classified(case, "intent")
+        decided, days = _classified(case, "intent"), self.days
+        shortened = self.until_offer and decided.intent == "sell" and case.security.kind == "bond"
+        if shortened and (redemption := case.bond.seen_on(decided.date).schedule.redemption):
+            days = min(days, (redemption.date - decided.date).days)
         return Finding.all_of(
-            at_most("days_since_decision", (case.on - decided.date).days, self.days),
+            at_most("days_since_decision", (case.on - decided.date).days, days),
             figures={"intent": decided.intent, "decided_on": decided.date},
         )
 
