@@ -12,6 +12,7 @@ from calc.rules import discounted
 from tests.markets import D, Market, analogue_market, day, facts_of, value
 
 
+@pytest.mark.fault("QuantLib#1537")
 def test_the_price_of_an_amortising_bond_applies_to_its_current_face():
     market = Market().zero("B", 200, face=100).trade("B", 0, 99)
     for offset in (-100, 200):
@@ -34,6 +35,7 @@ def test_an_exchange_rate_holds_for_fifteen_days(age, why):
     )
 
 
+@pytest.mark.fault("sal0max/currencies#76")
 def test_on_monday_the_dollar_is_saturdays(data):
     market = Market().share("S", currency="USD").trade("S", 0, 1)
     rates = (data / "formats/cbr-dynamic.xml").read_bytes()
@@ -42,6 +44,7 @@ def test_on_monday_the_dollar_is_saturdays(data):
     )
 
 
+@pytest.mark.fault("investbook#270")
 def test_a_dollar_bonds_accrued_coupon_is_in_dollars(data):
     files = [
         (data / "formats" / n).read_bytes()

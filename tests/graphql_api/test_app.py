@@ -4,6 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from calc.methodologies.loader import built_in_sources
+from ledger.services import queries
 from ledger.services.evidence import replaying
 from tests.markets import Market
 
@@ -75,6 +76,7 @@ def test_as_of_takes_a_number_or_an_id(ask, as_of, count):
     assert answer["data"]["valuations"]["totalCount"] == count
 
 
+@pytest.mark.fault("stargate#337")
 def test_a_decimal_survives_both_ways_and_nan_is_refused(ask, ledger, tmp_path):
     digits = "12345678901234567.89"
     market = Market().share("S").trade("S", 0, 1).hold("S", quantity=digits, portfolio="Q")
@@ -84,6 +86,13 @@ def test_a_decimal_survives_both_ways_and_nan_is_refused(ask, ledger, tmp_path):
     assert ask(query, v=digits)["data"]["valuations"]["nodes"] == [{"fairValue": digits}]
     for bad in ("NaN", 1.5, "1e3"):
         assert "string of digits" in ask(query, v=bad)["errors"][0]["message"]
+
+
+@pytest.mark.fault("stargate#337")
+def test_a_count_passes_two_to_the_31st(ask, monkeypatch):
+    monkeypatch.setattr(queries, "count_valuations", lambda *_: 2**31 + 1)
+    answer = ask("{ valuations { totalCount } }")
+    assert answer["data"]["valuations"]["totalCount"] == 2_147_483_649
 
 
 @pytest.mark.parametrize(
@@ -111,6 +120,7 @@ def test_a_fault_shows_nothing_of_itself(ask, monkeypatch):
     assert error["message"] == "The server failed. Its log has the cause."
 
 
+@pytest.mark.fault("strawberry#3187")
 def test_health_answers_during_a_slow_replay(ask, client, monkeypatch):
     started, release, real = threading.Event(), threading.Event(), replaying.replay
 

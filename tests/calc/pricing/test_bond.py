@@ -34,6 +34,7 @@ HALF_YEAR = flow(91, -91, coupon=50, rate=10, principal=1000)
 SNAPSHOT = {"listed": True, "next_coupon": day(60), "coupon_days": 91, "maturity": day(242)}
 
 
+@pytest.mark.fault("FinancePy#155")
 def test_on_a_coupon_date_nothing_has_accrued_and_that_coupon_is_not_a_flow():
     paid_today = bond(flow(0, -182, coupon=50), flow(182, 0, coupon=50, principal=1000))
     assert paid_today.accrued.amount == 0
@@ -92,6 +93,7 @@ def test_without_a_dated_figure_the_face_is_the_principal_still_to_be_paid():
     assert bond(flow(-10, principal=400), flow(99, principal=600)).face == 600
 
 
+@pytest.mark.fault("Tinkoff/investAPI#190")
 def test_unset_coupons_after_an_offer_do_not_matter():
     offered = bond(flow(365, offer_price=100), flow(730, 365, principal=1000), coupon_type="fixed")
     assert rounded(offered.yield_at(Decimal(90)), 4) == Decimal("11.1111")  # 100/90 − 1

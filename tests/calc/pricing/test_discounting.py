@@ -28,6 +28,7 @@ def test_value_duration_and_yield_agree_with_quantlib(amounts, percent):
 
 
 @pytest.mark.parametrize("price", ["0.5", "400", "0.0001"])
+@pytest.mark.fault("QuantLib#1168")
 def test_a_distressed_or_absurd_price_has_a_yield(price):
     def excess(growth):
         worth = sum(float(amount) / growth ** (days / 365) for days, amount in TEN_YEARS)
@@ -37,6 +38,7 @@ def test_a_distressed_or_absurd_price_has_a_yield(price):
     assert float(effective_yield(TEN_YEARS, Decimal(price))) == pytest.approx(expected)
 
 
+@pytest.mark.fault("QuantLib#1168")
 def test_a_price_of_zero_gives_a_coded_reason():
     with pytest.raises(Missing, match="NO_YIELD"):
         effective_yield(TEN_YEARS, Decimal(0))

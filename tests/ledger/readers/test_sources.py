@@ -136,6 +136,7 @@ def test_the_central_banks_rates(data):
     }
 
 
+@pytest.mark.fault("florianv/exchanger#41")
 def test_the_central_banks_rate_for_ten_units():
     valute = "<CharCode>HKD</CharCode><Nominal>10</Nominal><Value>72,9379</Value>"
     (fact,) = read(f'<ValCurs Date="15.03.2022"><Valute>{valute}</Valute></ValCurs>').facts

@@ -99,6 +99,7 @@ def test_a_slow_run_cannot_supersede_a_run_that_knew_more(ledger, db, valued, wr
     assert [(v.version, v.price) for v in ledger.valuations(instrument="TWIN")] == [(2, 75)]
 
 
+@pytest.mark.fault("peewee#2008")
 def test_nineteen_digits_come_back_from_the_store(ledger, tmp_path):
     market = Market().share("S").trade("S", 0, 1).hold("S", quantity="12345678901234567.89")
     ledger.import_files(market.write(tmp_path / "market"))

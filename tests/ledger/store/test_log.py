@@ -51,6 +51,7 @@ def test_an_entry_is_timed_in_utc(ledger, write):
     assert ledger.imports()[0].recorded_at == "2031-05-06T07:08:09.000000Z"
 
 
+@pytest.mark.fault("agent-bom#4753")
 def test_six_processes_create_and_append_to_one_gapless_log(db):
     script = (
         "import sys; from ledger import Ledger; print(flush=True); input()\n"

@@ -53,6 +53,7 @@ def assert_guarded(sql, store):
             sql.execute(statement)
 
 
+@pytest.mark.fault("sequel#1813")
 def test_the_evidence_cannot_be_changed_and_the_log_takes_no_gap(valued, sql, store):
     assert_guarded(sql, store)
 
@@ -91,6 +92,7 @@ def next_release(tmp_path, monkeypatch):
     return release
 
 
+@pytest.mark.fault("sequel#1813")
 def test_a_migration_keeps_the_triggers_and_the_root(ledger, valued, db, store, next_release):
     before = ledger.verify()
     next_release()

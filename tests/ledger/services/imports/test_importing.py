@@ -91,6 +91,7 @@ def pages(write, code="S"):
     ]
 
 
+@pytest.mark.fault("foykes/moex-dataset#6")
 def test_all_pages_are_read(ledger, write, tmp_path):
     report = ledger.import_files(*pages(write), Market().share("S").hold("S").write(tmp_path / "m"))
     assert sum(file.facts for file in report.files if file.format == "moex_history") == 250
@@ -98,6 +99,7 @@ def test_all_pages_are_read(ledger, write, tmp_path):
 
 
 @pytest.mark.parametrize(("lost", "rows"), [(0, "1 to 100"), (1, "101 to 200"), (2, "201 to 250")])
+@pytest.mark.fault("foykes/moex-dataset#6")
 def test_a_missing_page_is_reported(ledger, write, lost, rows):
     held = pages(write)
     del held[lost]
