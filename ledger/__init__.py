@@ -15,6 +15,10 @@ __all__ = ["Ledger", "LedgerError", "Problem", "verify_bundle"]
 
 
 def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        from importlib.metadata import version
+
+        return version("fairledger")
     if name == "Ledger":
         from ledger.api import Ledger
 
