@@ -27,7 +27,7 @@ class Bank:
             ledger.rotate_key("It is old")
             ledger.keys(folder / "held")
             ledger.export_bundle(folder / "day.zip", DAY, DAY, checkpoint=folder / "earlier")
-            ledger.export_bundle(folder / "bare.zip", DAY, DAY, "baltinvest", files=False)
+            ledger.export_bundle(folder / "bare.zip", DAY, DAY, "baltinvest", source_files=False)
             ledger.export_bundle(
                 folder / "one.zip", DAY, DAY, "garant-invest", instrument="SYN-FARMS-26"
             )

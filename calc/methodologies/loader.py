@@ -16,6 +16,8 @@ from calc.rules.catalogue import SECTIONS
 
 _FOLDER = files("calc.methodologies")
 _MOST_DIGITS = 30
+# A bare name would change its meaning when a new version came.
+_TAKES_A_VERSION = "it takes a name with its version"
 
 
 def built_in_sources() -> dict[str, str]:
@@ -26,7 +28,10 @@ def built_in_sources() -> dict[str, str]:
 @cache
 def built_in(methodology: str) -> Methodology:
     """A methodology that ships with the package, by `name@version`. The tests check these."""
-    document = _inherited(methodology, built_in_sources())
+    if methodology not in (sources := built_in_sources()):
+        cause = f"No methodology {methodology!r} ships with Fairledger."
+        raise MethodologyError([Fault((), cause, f"Give one of {', '.join(sources)}.")])
+    document = _inherited(methodology, sources)
     return _built(document, _parse(_texts(_FOLDER / "wording")[document["wording"]]))
 
 
@@ -41,8 +46,8 @@ def from_toml(text: str, others: Mapping[str, str] | None = None) -> Methodology
     found: list[Fault] = []
     base, document = {}, own
     if "extends" in own and str(own["extends"]) not in sources:
-        # A bare name would change its meaning when a new version came.
-        cause = f"There is no methodology {own['extends']!r}: it takes a name with its version."
+        why = "that one must be added first" if "@" in str(own["extends"]) else _TAKES_A_VERSION
+        cause = f"There is no methodology {own['extends']!r}: {why}."
         found = [f for f in validation.faults_without_base(own) if f.place != ("extends",)]
         found.append(Fault(("extends",), cause, nearest(str(own["extends"]), sources)))
         raise MethodologyError(located(found, text))

@@ -171,7 +171,7 @@ def bundle(
 
 
 def journal(task: Task, first: dt.date, last: dt.date, extension: str, **options: Any) -> Result:
-    done = booking.book(task.context, first, last, language=task.language, **options)
+    done = booking.book(task.context, first, last, **options)
     booking.write(done, path := task.folder / f"journal-{first}-{last}.{extension}")
     return Result(journal=evolve(done, lines=()), file=Written.at(path))
 

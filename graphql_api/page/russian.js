@@ -56,6 +56,7 @@ export const RUSSIAN = {
   Downloads: "Выгрузки",
   "Earlier dates": "Более ранние даты",
   Entries: "Записей",
+  "Entry {0} is not such a record.": "Запись {0} не относится к мониторингу, калибровке или журналу.",
   "Entry {0} is not a valuation.": "Запись {0} не является оценкой.",
   "Every entry is chained to the one before, and lies under one root":
     "Каждая запись связана с предыдущей, и у всех общий корневой хеш",

@@ -92,6 +92,16 @@ def query(gives: object, *, as_of: bool = True) -> Callable[[Root], Root]:
     return declare
 
 
+def or_null(find: Callable[..., object], *arguments: object) -> object:
+    """An error would take the other fields of the request with it."""
+    try:
+        return find(*arguments)
+    except LedgerError as error:
+        if error.code != "NOT_FOUND":
+            raise
+        return None
+
+
 def mutation(payload: type[Payload]) -> Callable[[Root], Root]:
     """The function takes a `Call`, and gives the value of the payload's own field."""
     (own,) = inspect.get_annotations(payload)

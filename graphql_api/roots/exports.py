@@ -12,10 +12,9 @@ from graphql_api.describing import argument, optional
 from graphql_api.jobs import tasks
 from graphql_api.request import Reading
 from graphql_api.roots import arguments as a
-from graphql_api.roots.declaring import Call, JobPayload, mutation, query
+from graphql_api.roots.declaring import Call, JobPayload, mutation, or_null, query
 from graphql_api.scalars import Sequence
-from graphql_api.types.exports import Export, ExportFormat, Language, TransferPolicy
-from ledger.errors import LedgerError
+from graphql_api.types.exports import Export, ExportFormat, JournalFormat, Language, TransferPolicy
 from ledger.services import exporting
 
 Opening = Annotated[
@@ -45,12 +44,7 @@ def exports(reading: Reading, first: First = None, after: After = None) -> objec
 @query(Export | None)
 def export(reading: Reading, id: a.Id) -> object:
     """One recorded export. Null if there is none with that id."""
-    try:
-        return exporting.get(reading.context, id)
-    except LedgerError as error:
-        if error.code != "NOT_FOUND":
-            raise
-        return None
+    return or_null(exporting.get, reading.context, id)
 
 
 @mutation(JobPayload)
@@ -129,6 +123,22 @@ def export_methodology(call: Call, methodology: a.Reference, language: InLanguag
     return call.start(
         "read", tasks.methodology, reference=methodology, language=_code(call, language)
     )
+
+
+@mutation(JobPayload)
+def export_journal(
+    call: Call,
+    first: a.From,
+    last: a.To,
+    methodology: a.OrPinned = None,
+    portfolio: a.OnlyPortfolio = None,
+    format: Annotated[JournalFormat, argument("The file's form.")] = JournalFormat.CSV,
+    language: InLanguage = None,
+) -> object:
+    """Record the journal of a span, and write it to a file. Takes valuer or admin."""
+    options = {"methodology": methodology, "portfolio": portfolio, "extension": format.value}
+    options["language"] = _code(call, language)
+    return call.start("value", tasks.journal, first=first, last=last, **options)
 
 
 def _code(call: Call, language: Language | None) -> Code:

@@ -11,7 +11,7 @@ from graphql_api.connections import After, Connection, First, Paging
 from graphql_api.describing import about, argument, optional
 from graphql_api.request import Reading
 from graphql_api.roots import arguments as a
-from graphql_api.roots.declaring import Call, Payload, mutation, query
+from graphql_api.roots.declaring import Call, Payload, mutation, or_null, query
 from graphql_api.types.judgements import Judgement, Waiting
 from ledger.errors import LedgerError
 from ledger.services import queries
@@ -44,10 +44,10 @@ class JudgementsPayload(Payload):
     judgements: list[Judgement] | None = about("Null if it was refused.")
 
 
-@query(Judgement)
+@query(Judgement | None)
 def judgement(reading: Reading, id: a.Id) -> object:
-    """One judgement, with who proposed, decided and withdrew it."""
-    return held.show(reading.context, id)
+    """One judgement, with who proposed, decided and withdrew it. Null if the id names none."""
+    return or_null(held.show, reading.context, id)
 
 
 @query(Connection[Judgement])

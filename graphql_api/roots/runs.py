@@ -1,10 +1,7 @@
-"""Runs and exports, and following the jobs that do them."""
+"""Runs, and following the jobs that do them."""
 
 import datetime as dt
-from enum import Enum
 from typing import Annotated
-
-import strawberry
 
 from graphql_api.describing import argument
 from graphql_api.jobs import tasks
@@ -13,12 +10,6 @@ from graphql_api.roots import arguments as a
 from graphql_api.roots.declaring import Call, JobPayload, mutation, query
 from graphql_api.types.jobs import Job
 from ledger.services import catching_up, queries
-
-
-@strawberry.enum(description="The form of a file.")
-class JournalFormat(Enum):
-    CSV = strawberry.enum_value("csv", description="A line for each debit or credit.")
-    JSON = strawberry.enum_value("json", description="The same lines, with the turnover.")
 
 
 @query(Job | None, as_of=False)
@@ -133,17 +124,3 @@ def export_bundle(
     where = queries.Filter(methodology=methodology, portfolio=portfolio, instrument=instrument)
     options = {"checkpoint": a.content_of(checkpoint), "files": source_files}
     return call.start("read", tasks.bundle, first=first, last=last, where=where, **options)
-
-
-@mutation(JobPayload)
-def export_journal(
-    call: Call,
-    first: a.From,
-    last: a.To,
-    methodology: a.OrPinned = None,
-    portfolio: a.OnlyPortfolio = None,
-    format: Annotated[JournalFormat, argument("The file's form.")] = JournalFormat.CSV,
-) -> object:
-    """Record the journal of a span, and write it to a file. Takes valuer or admin."""
-    options = {"methodology": methodology, "portfolio": portfolio, "extension": format.value}
-    return call.start("value", tasks.journal, first=first, last=last, **options)

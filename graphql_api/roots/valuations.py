@@ -11,7 +11,7 @@ from graphql_api.connections import After, Connection, First, Paging
 from graphql_api.describing import argument, optional
 from graphql_api.request import Reading
 from graphql_api.roots import arguments as a
-from graphql_api.roots.declaring import query
+from graphql_api.roots.declaring import or_null, query
 from graphql_api.types.papers import Finding, Record
 from graphql_api.types.totals import Day, HistoryPoint
 from graphql_api.types.valuations import Replay, RestateReport, Valuation
@@ -116,13 +116,11 @@ def instrument_history(
     return totals.history(reading.context, where)
 
 
-@query(Record)
+@query(Record | None)
 def record(reading: Reading, id: a.Id) -> object:
-    """One record of monitoring, of a calibration or of a journal."""
-    paper = papers.paper(reading.context, id, reading.language)
-    if isinstance(paper, papers.WorkingPaper):
-        raise LedgerError("NOT_FOUND", f"Entry {id} is a valuation. Ask for `valuation`.")
-    return paper
+    """One record of monitoring, of a calibration or of a journal. Null if the id names none."""
+    paper = or_null(papers.paper, reading.context, id, reading.language)
+    return None if isinstance(paper, papers.WorkingPaper) else paper
 
 
 @query(Connection[Finding])

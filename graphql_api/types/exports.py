@@ -18,6 +18,12 @@ from ledger.services import exporting
 from ledger.services.context import Context
 
 
+@strawberry.enum(description="The form of a file.")
+class JournalFormat(Enum):
+    CSV = strawberry.enum_value("csv", description="A line for each debit or credit.")
+    JSON = strawberry.enum_value("json", description="The same lines, with the turnover.")
+
+
 @strawberry.enum(description="The form of a report's file.")
 class ExportFormat(Enum):
     XLSX = strawberry.enum_value("xlsx", description="A workbook, with a sheet for each table.")
@@ -48,8 +54,8 @@ class Shifts:
 
 @strawberry.type(description="What an export was asked for. What its kind does not take is null.")
 class ExportParameters:
-    first: dt.date | None = about("The period's first date.", "from")
-    last: dt.date | None = about("The period's last date.", "to")
+    first: dt.date | None = about("The period's first date.")
+    last: dt.date | None = about("The period's last date.")
     methodology: str | None = about("A name, or name@version. Null for a report under the pins.")
     portfolio: str | None = about("Null for all of them.")
     language: Language = about("Of its texts.")

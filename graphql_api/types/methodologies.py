@@ -8,7 +8,7 @@ from strawberry.scalars import JSON
 
 from graphql_api.describing import about
 from graphql_api.scalars import Count
-from graphql_api.types.papers import TraceStep
+from graphql_api.types.papers import Notice, TraceStep
 from graphql_api.types.totals import LevelTotal
 
 
@@ -74,7 +74,7 @@ class Pin:
     first: dt.date = about("The first date that it holds for.")
     last: dt.date | None = about("The eve of the next pin.")
     replaced: bool = about("Whether a later pin has the same first date.")
-    imported: bool = about("Whether the ledger has positions of that portfolio.")
+    has_positions: bool = about("Whether the ledger has positions of that portfolio.")
     recorded_at: str = about("In UTC, as RFC 3339.")
     recorded_by: str = about("The actor.")
 
@@ -83,7 +83,7 @@ class Pin:
 class ComparedSide:
     methodology: str = about("Such as interprogress@1.")
     status: str = about("valued or not_valued.")
-    reason: str | None = about("The code of why it is not valued.")
+    reason: Notice | None = about("Why it is not valued.")
     level: int | None = about("1, 2 or 3.")
     method: str | None = about("Such as exchange_price.")
     price: Decimal | None = about("Clean, after adjustments.")

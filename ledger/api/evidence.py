@@ -47,9 +47,11 @@ class Evidence:
         portfolio: str | None = None,
         instrument: str | None = None,
         checkpoint: File | None = None,
-        files: bool = True,
+        source_files: bool = True,
     ) -> bundling.Bundle:
         """Write a span's valuations with all that they cite, for `ledger.verify_bundle`."""
         where = as_filter(None, portfolio, instrument, methodology)
         span = as_day(first), as_day(last)
-        return bundling.export(self._context, out, *span, where, checkpoint=checkpoint, files=files)
+        return bundling.export(
+            self._context, out, *span, where, checkpoint=checkpoint, files=source_files
+        )

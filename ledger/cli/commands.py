@@ -122,7 +122,7 @@ def show(call: Invocation, valuation_id: str, language: "Language") -> None:
 @fairledger.command()
 @click.argument("ids", metavar="[ID]...", nargs=-1)
 @click.option("--date", "on", type=Day(), help="Every version recorded for this date.")
-@click.option("--to", type=Day(), help="With --date: and for each date up to this one.")
+@click.option("--to", "last", type=Day(), help="With --date: and for each date up to this one.")
 @click.option("--all", "everything", is_flag=True, help="Every record in the ledger.")
 @click.option("--resume", metavar="FILE", help="Keep the place in this file, and go on from it.")
 @crew_options

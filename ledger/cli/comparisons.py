@@ -55,7 +55,7 @@ def _at_stake(position: ComparedPosition) -> Decimal:
 
 
 def _side(side: Side) -> tuple[object, object]:
-    return side.reason or side.fair_value, side.level
+    return side.reason.code if side.reason else side.fair_value, side.level
 
 
 def _level(totals: Totals, level: int) -> tuple[object, object]:

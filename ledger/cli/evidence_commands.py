@@ -121,7 +121,7 @@ def copy(call: Invocation, destination: str) -> int:
 @shared_options
 def bundle(call: Invocation, without_files: bool, **options: Any) -> None:
     """Valuations, all that they cite, and their proofs."""
-    call.print(call.ledger.export_bundle(files=not without_files, **options), _bundle)
+    call.print(call.ledger.export_bundle(source_files=not without_files, **options), _bundle)
 
 
 COMMANDS = (checkpoint, verify, proof, key, rebuild, copy)

@@ -180,7 +180,7 @@ def _pinned(done: Pin) -> list[str]:
     until = f" to {done.last}, when a later pin takes over" if done.last else ""
     unknown = f"No positions of {done.portfolio} are imported yet. Check how it is spelled."
     pinned = f"{done.portfolio} is pinned to {done.methodology} from {done.first}{until}."
-    return [pinned] if done.imported else [pinned, unknown]
+    return [pinned] if done.has_positions else [pinned, unknown]
 
 
 def _pins(found: Sequence[Pin]) -> list[str]:

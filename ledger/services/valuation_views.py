@@ -147,7 +147,7 @@ def valuation_view(
         quantity=Decimal(position["quantity"]),
         methodology=methodology.id,
         status=result["status"],
-        reason=_reason(record, methodology, language),
+        reason=reason_of(record, methodology, language),
         level=result.get("level"),
         active_market=result["active_market"],
         method=result.get("method"),
@@ -184,7 +184,7 @@ def _side(fair_value: Decimal | None) -> str | None:
     return None if not fair_value else "asset" if fair_value > 0 else "liability"
 
 
-def _reason(record: Document, methodology: Methodology, language: Language) -> Notice | None:
+def reason_of(record: Document, methodology: Methodology, language: Language) -> Notice | None:
     """The reason, followed by what the tests found wanting and what each step lacked."""
     reason = record["result"].get("reason")
     if reason is None:

@@ -73,8 +73,8 @@ def test_every_argument_reaches_the_report_and_is_recorded(auditor, ledger, head
     assert (export["size"], export["name"]) == (path.stat().st_size, own.name)
     assert export["asOf"] == own.as_of <= then
     assert export["parameters"] == {
-        "from": EVE,
-        "to": DAY,
+        "first": EVE,
+        "last": DAY,
         "methodology": "interprogress",
         "portfolio": portfolio,
         "language": "RU",
@@ -108,9 +108,9 @@ def test_restatements_since_a_filing_show_the_corrected_value(auditor, ledger, w
     ledger.import_files(write(f"date,instrument,trades,wap\n{DAY},TWIN,20,75"))
     ledger.value(DAY, "interprogress")
     mutation = f"exportRestatements(since: {filing.id}, format: JSON)"
-    export = made(auditor, mutation, "id digest kind parameters { since from }")
+    export = made(auditor, mutation, "id digest kind parameters { since first }")
     assert export["kind"] == "restatements"
-    assert export["parameters"] == {"since": filing.id, "from": None}
+    assert export["parameters"] == {"since": filing.id, "first": None}
     rows = json.loads(downloaded(auditor, export))["sheets"]["restated"]["rows"]
     (twin,) = (row for row in rows if row["instrument"] == "TWIN")
     assert (twin["as_filed"], twin["as_now"]) == ("8000.00", "7500.00")  # 10 bonds of 1,000
@@ -185,3 +185,10 @@ def test_a_long_file_comes_in_parts_from_any_offset(auditor, ledger, tmp_path, m
     assert list(parts_of(auditor, export, 9 * MIB)) == [b""]
     past = f"{{ export(id: {export}) {{ file {{ content(offset: {9 * MIB + 1}) }} }} }}"
     assert auditor.code(past) == "BAD_ARGUMENT"
+
+
+@pytest.mark.parametrize(("language", "name"), [("EN", "Securities"), ("RU", "Ценные бумаги")])
+def test_a_journal_comes_in_the_language_asked_for(admin, language, name):
+    mutation = f"exportJournal({SPAN}, language: {language})"
+    result = admin.run(mutation, "result { file { content } }")["result"]
+    assert name in base64.b64decode(result["file"]["content"]).decode()

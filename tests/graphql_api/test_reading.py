@@ -170,3 +170,10 @@ def test_sql_queries_do_not_grow_with_the_page(ledger, api_of, signed_in, tmp_pa
         return len(seen)
 
     assert 0 < queries(30) == queries(1)
+
+
+@pytest.mark.parametrize("root", ["valuation", "record", "judgement", "export", "job"])
+@pytest.mark.parametrize("unknown", ["1", "999"], ids=["an import", "past the end"])
+def test_an_id_that_names_none_gives_null_and_spoils_no_other_field(ask, root, unknown):
+    answer = ask(f'{{ found: {root}(id: "{unknown}") {{ id }} valuations {{ totalCount }} }}')
+    assert answer == {"data": {"found": None, "valuations": {"totalCount": 3}}}

@@ -9,7 +9,7 @@ import { RESTATED, counted, download, isReport, made, policies } from "./making.
 
 const QUERY = `query Exports($after: String) { exports(first: 10, after: $after) { ${p.PAGE} nodes {
   id kind format asOf name size digest recordedAt recordedBy gaps { title count }
-  parameters { from to methodology portfolio language since transfers
+  parameters { first last methodology portfolio language since transfers
     shifts { rate volatility price } } } } }`;
 
 /** The section, and a way to show the newest exports in it. */
@@ -59,9 +59,9 @@ function row({ id, kind, format, asOf, size, digest, gaps, parameters, recordedA
   ];
 }
 
-function subject({ from, to, methodology, portfolio, since, transfers, shifts }) {
-  const period = from && `${day(from)} – ${day(to)}`;
-  const under = methodology ?? (from && t("As pinned"));
+function subject({ first, last, methodology, portfolio, since, transfers, shifts }) {
+  const period = first && `${day(first)} – ${day(last)}`;
+  const under = methodology ?? (first && t("As pinned"));
   const sizes = shifts && [shifts.rate, shifts.volatility, shifts.price].map(number).join(" / ");
   return [
     h("small", p.dotted(period, under, portfolio, since && t("since No. {0}", since))),

@@ -1,6 +1,6 @@
 // A record of monitoring, of a calibration or of a journal.
 
-import { ask } from "../api.js";
+import { Refusal, ask } from "../api.js";
 import { h } from "../dom.js";
 import { INPUTS, inputs } from "../paper/inputs.js";
 import { PAPER, notices, replay, seal, used } from "../paper/seal.js";
@@ -13,6 +13,7 @@ const QUERY = `query Record($id: ID!, $asOf: Sequence) {
 
 export default async function view({ subject }) {
   const { record: r } = await ask(QUERY, { id: subject });
+  if (!r) throw new Refusal("NOT_FOUND", t("Entry {0} is not such a record.", subject));
   const checked = r.valuation && valuationLink(r.valuation, t("Valuation {0}", r.valuation));
   return [
     heading(

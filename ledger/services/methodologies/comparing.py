@@ -14,7 +14,7 @@ from ledger.services import methodologies
 from ledger.services.calculating import calculate, check_portfolio, held_in, knowledge_on
 from ledger.services.context import Context, check_dates
 from ledger.services.runs import LevelTotal, level_totals
-from ledger.services.valuation_views import TraceStep, trace_step
+from ledger.services.valuation_views import Notice, TraceStep, reason_of, trace_step
 
 Key = tuple[str, str]  # a section of the trace, and a name
 
@@ -23,7 +23,7 @@ Key = tuple[str, str]  # a section of the trace, and a name
 class Side:
     methodology: str
     status: str
-    reason: str | None
+    reason: Notice | None
     level: int | None
     method: str | None
     price: Decimal | None
@@ -114,9 +114,7 @@ def _position(
     differs = verdicts[0] != verdicts[1]
     steps = _parting(records, chosen) if differs else (None, None)
     a, b = (
-        _side(
-            record["result"], methodology, trace_step(step, methodology, language) if step else None
-        )
+        _side(record, methodology, step, language)
         for record, methodology, step in zip(records, chosen, steps, strict=True)
     )
     position = records[0]["position"]
@@ -133,16 +131,19 @@ def _position(
     )
 
 
-def _side(result: Document, methodology: Methodology, parts_at: TraceStep | None) -> Side:
+def _side(
+    record: Document, methodology: Methodology, parts_at: Document | None, language: Language
+) -> Side:
+    result = record["result"]
     return Side(
         methodology=methodology.id,
         status=result["status"],
-        reason=result.get("reason", {}).get("code"),
+        reason=reason_of(record, methodology, language),
         level=result.get("level"),
         method=result.get("method"),
         price=Decimal(result["price"]) if "price" in result else None,
         fair_value=Decimal(money(result["fair_value"])) if "fair_value" in result else None,
-        parts_at=parts_at,
+        parts_at=trace_step(parts_at, methodology, language) if parts_at else None,
     )
 
 

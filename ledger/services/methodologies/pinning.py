@@ -28,7 +28,7 @@ class Pin:
     first: dt.date
     last: dt.date | None  # the eve of the next pin
     replaced: bool  # by a later pin from the same date
-    imported: bool  # whether the ledger has positions of that portfolio
+    has_positions: bool  # whether any of that portfolio are imported
     recorded_at: str
     recorded_by: str
 
@@ -108,7 +108,7 @@ def _listed(connection: Connection) -> list[Pin]:
                 first=each.first,
                 last=until - dt.timedelta(1) if until and until > each.first else None,
                 replaced=until == each.first,
-                imported=each.portfolio in known,
+                has_positions=each.portfolio in known,
                 recorded_at=entries[each.seq].time,
                 recorded_by=entries[each.seq].actor,
             )

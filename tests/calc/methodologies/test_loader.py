@@ -5,6 +5,7 @@ import pytest
 
 import calc
 from calc.methodologies.loader import built_in, built_in_sources, from_toml
+from calc.methodologies.methodology import MethodologyError
 
 SOURCE = built_in_sources()["interprogress@1"]
 PYTHON = "".join(path.read_text("utf-8") for path in Path(calc.__file__).parent.rglob("*.py"))
@@ -74,3 +75,16 @@ def test_what_is_removed_is_gone_through_a_chain_of_files():
 def test_one_string_serves_both_languages():
     title = extending('steps.exchange.title = "Биржа"').steps["exchange"].title
     assert (title.en, title.ru) == ("Биржа", "Биржа")
+
+
+def test_a_name_that_does_not_ship_is_refused_with_those_that_do():
+    with pytest.raises(MethodologyError, match="Give one of baltinvest@1"):
+        built_in("primorye")
+
+
+def test_a_file_extends_another_that_is_given_with_it():
+    first = 'name = "own"\nversion = 1\nextends = "primorye@1"\nretention_years = 7'
+    second = 'name = "own"\nversion = 2\nextends = "own@1"'
+    assert from_toml(second, {"own@1": first}).retention_years == 7
+    with pytest.raises(MethodologyError, match="must be added first"):
+        from_toml(second)

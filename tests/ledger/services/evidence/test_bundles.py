@@ -78,7 +78,9 @@ def test_it_is_checked_with_no_ledger_and_makes_none(bundle, cli, tmp_path, monk
 
 def test_filters_narrow_it_and_an_empty_choice_is_refused(full, tmp_path):
     path = tmp_path / "one.zip"
-    made = full.export_bundle(path, DAY, DAY, "interprogress@1", instrument="twin", files=False)
+    made = full.export_bundle(
+        path, DAY, DAY, "interprogress@1", instrument="twin", source_files=False
+    )
     chosen = [payload for place, _, payload in entries_of(members_of(path)) if place["chosen"]]
     assert {each["record"]["position"]["instrument"] for each in chosen} == {"TWIN"}
     assert (made.files, verify_bundle(path).files, findings(path)) == (0, 0, "")

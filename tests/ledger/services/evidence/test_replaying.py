@@ -68,9 +68,9 @@ def test_nothing_to_replay_is_not_a_match(ledger, valued):
 def test_a_span_replays_each_of_its_dates_and_no_other(ledger, valued):
     for day in ("2024-02-16", "2024-02-19"):
         ledger.value(day, "primorye")
-    assert ledger.replay(date="2024-02-15", to="2024-02-18").matched == 3 + 3
+    assert ledger.replay(date="2024-02-15", last="2024-02-18").matched == 3 + 3
     with pytest.raises(LedgerError, match="first date as well"):
-        ledger.replay(to="2024-02-18")
+        ledger.replay(last="2024-02-18")
 
 
 @pytest.fixture

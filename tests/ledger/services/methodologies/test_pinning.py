@@ -52,7 +52,7 @@ def test_a_portfolio_with_no_pin_refuses_the_day(ledger, head):
 
 def test_a_span_is_refused_whole_until_a_later_portfolio_is_pinned(ledger, head, write):
     ledger.pin("P", "primorye", "2024-01-01"), ledger.pin("Q", "primorye", "2024-01-01")
-    assert not ledger.pin("FUTURE", "primorye", "2025-01-01").imported
+    assert not ledger.pin("FUTURE", "primorye", "2025-01-01").has_positions
     ledger.import_files(write(f"date,portfolio,instrument,quantity\n{DAY},NEW,TWIN,1"))
     before = head()
     with pytest.raises(LedgerError, match="for NEW"):
