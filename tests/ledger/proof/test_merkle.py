@@ -78,3 +78,54 @@ def test_every_proof_in_every_small_tree_holds():
             assert merkle.includes(size, root, n, leaves[n], proof)
             proof = [tree_hash(leaves[a:b]) for a, b in merkle.consistency_path(n + 1, size)]
             assert merkle.extends(size, root, n + 1, roots[n + 1], proof)
+
+
+LEAVES = [sha256(bytes([n])).digest() for n in range(8)]
+ONE, TWO, FOUR = (tree_hash(LEAVES[:size]) for size in (1, 2, 4))
+EMPTY = sha256(b"").digest()  # RFC 6962, 2.1
+
+
+def test_a_tree_extends_the_empty_one_and_itself_with_no_proof():
+    assert merkle.Frontier().root == EMPTY
+    assert merkle.consistency_path(0, 4) == merkle.consistency_path(4, 4) == []
+    assert merkle.extends(4, FOUR, 0, EMPTY, [])
+    assert merkle.extends(4, FOUR, 4, FOUR, [])
+    assert not merkle.extends(4, FOUR, 0, FOUR, [])
+    assert not merkle.extends(4, FOUR, 4, TWO, [])
+    assert not merkle.extends(4, FOUR, 4, FOUR, [TWO])
+
+
+def test_a_tree_does_not_extend_a_larger_one_or_a_smaller_one_on_its_word():
+    assert not merkle.extends(4, FOUR, 5, FOUR, [])
+    assert not merkle.extends(4, FOUR, -1, FOUR, [])
+    assert not merkle.extends(4, FOUR, 2, FOUR, [])
+    assert not merkle.extends(4, FOUR, 3, FOUR, [])
+
+
+def test_a_place_outside_the_tree_is_not_proved():
+    # RFC 9162, 2.1.3.2, step 1
+    assert merkle.includes(1, ONE, 0, ONE, [])
+    assert not merkle.includes(1, ONE, 1, ONE, [])
+    assert not merkle.includes(1, ONE, -1, ONE, [])
+
+
+def test_a_path_must_be_as_long_as_the_size_calls_for():
+    # Steps 4a and 5. Each of these paths does hash to the root.
+    assert not merkle.includes(1, TWO, 0, LEAVES[1], [LEAVES[0]])
+    assert not merkle.includes(4, FOUR, 0, TWO, [tree_hash(LEAVES[2:4])])
+
+
+def test_bytes_cannot_be_moved_from_one_hash_to_its_sibling():
+    left, right = LEAVES[:2]
+    assert merkle.includes(2, TWO, 0, left, [right])
+    assert not merkle.includes(2, TWO, 0, left[:-1], [left[-1:] + right])
+
+
+def test_a_frontier_taken_up_again_gives_the_nodes_that_it_completes():
+    def nodes(*spans):
+        return [((a, b), tree_hash(LEAVES[a:b])) for a, b in spans]
+
+    assert merkle.full_subtrees((0, 7)) == [(0, 4), (4, 6), (6, 7)]
+    frontier = merkle.Frontier(3, [TWO, LEAVES[2]])
+    assert frontier.push(LEAVES[3]) == nodes((2, 4), (0, 4))
+    assert frontier.extend(LEAVES[4:], 4) == nodes((4, 8), (0, 8))
