@@ -7,16 +7,13 @@ from pathlib import Path
 import pytest
 from starlette.testclient import TestClient
 
+from calc.methodologies.loader import built_in_sources
 from graphql_api.app import create_app
 from ledger.readers.plain import PLAIN_TABLES
+from tests.examples import ROOT, examples, ran
+from tests.markets import analogue_market
 
-ROOT = Path(__file__).parent.parent
-
-
-def examples(page, language):
-    found = re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
-    assert found
-    return found
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 
 @pytest.mark.parametrize("example", examples("docs/python.md", "python"), ids=["ledger", "calc"])
@@ -37,17 +34,51 @@ def test_the_graphql_example_runs_on_the_demo(ledger, db):
     assert (len(answer["valuations"]["nodes"]), answer["replay"]["matches"]) == (2, True)
 
 
-def test_the_readmes_working_paper_is_the_demos(cli):
+def test_the_readmes_tour_of_the_demo_runs_and_gives_its_working_paper(cli, monkeypatch):
     cli("demo")
-    printed = cli(
-        "--db",
-        "demo.db",
-        "show",
-        re.search(r"demo.db show (\d+)", (ROOT / "README.md").read_text("utf-8"))[1],
-    ).out.splitlines()
-    assert [
-        line for line in examples("README.md", "text")[0].splitlines() if line not in printed
-    ] == []
+    printed = ran(examples("README.md", "sh")[0], cli, monkeypatch)
+    (paper,) = examples("README.md", "text")
+    assert set(paper.splitlines()) - set(printed[1].out.splitlines()) == set()
+    assert "matched, 0 differed" in printed[-1].out
+
+
+def test_the_readmes_own_files_are_valued(cli, monkeypatch, tmp_path):
+    analogue_market().write(tmp_path / "exchange-files")
+    (tmp_path / "exchange-files/positions.csv").rename(tmp_path / "positions.csv")
+    ran(examples("README.md", "sh")[1], cli, monkeypatch)
+    assert [each["level"] for each in cli("list", "--format", "json").json] == [2, 1, 1]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_a_pages_links_lead_somewhere(page):
+    def leads(link):
+        path, _, anchor = link.partition("#")
+        target = page.parent / path if path else page
+        if not (anchor and target.is_file()):
+            return target.exists()
+        headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M)
+        return anchor in {re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings}
+
+    links = re.findall(r"\]\((?!https?:)([^)]+)\)", page.read_text("utf-8"))
+    assert [link for link in links if not leads(link)] == []
+
+
+@pytest.mark.parametrize("name", built_in_sources())
+def test_a_banks_page_names_each_rule_that_its_methodology_uses(name):
+    page = (ROOT / f"docs/banks/{name.partition('@')[0]}.md").read_text("utf-8")
+    used = set(re.findall(r'^rule = "(\w+)"', built_in_sources()[name], re.M))
+    assert used - set(re.findall(r"`(\w+)`", page)) == set()
+
+
+def test_the_codes_of_refusals_are_those_documented():
+    sources = [*ROOT.glob("ledger/**/*.py"), *ROOT.glob("graphql_api/**/*.py")]
+    text = "".join(each.read_text("utf-8") for each in sources)
+    raised = set(re.findall(r'LedgerError\(\s*"([A-Z_]+)"', text))
+    listed, of_http = (
+        set(re.findall(r"`([A-Z_]{4,})`", (ROOT / "docs" / page).read_text("utf-8")))
+        for page in ("errors.md", "graphql.md")
+    )
+    assert (raised - listed - of_http, listed - raised) == (set(), set())
 
 
 @pytest.mark.parametrize("table", PLAIN_TABLES, ids=lambda table: table.name)
@@ -60,13 +91,7 @@ def test_each_tables_columns_are_documented(table):
 
 def followed(page, cli, monkeypatch):
     """Runs a page's commands, and returns what the last one printed."""
-    for line in "".join(examples(page, "sh")).splitlines():
-        if line.startswith("export "):
-            monkeypatch.setenv(*line.removeprefix("export ").split("="))
-        else:
-            printed = cli(*shlex.split(line)[1:])
-            assert printed.status == 0, line
-    return printed
+    return ran("".join(examples(page, "sh")), cli, monkeypatch)[-1]
 
 
 def test_the_auditors_steps_run_as_written(cli, monkeypatch):
@@ -85,6 +110,9 @@ def test_the_walk_through_runs_as_written(cli, write, monkeypatch):
     first, second = examples(page, "toml")
     write(first, "house.toml"), write(second, "house-2.toml")
     assert "SYNTHETIC-BONDS is pinned to house@2" in followed(page, cli, monkeypatch).out
+    exec(*examples(page, "python"), held := {})
+    listed = cli("methodology", "list", "--format", "json").json
+    assert held["digests"].items() <= {each["id"]: each["digest"] for each in listed}.items()
 
     write(first.replace("min_trades", "min_trade"), "house.toml")
     assert examples(page, "text")[0] in cli("methodology", "add", "house.toml").err

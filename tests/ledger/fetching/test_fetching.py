@@ -10,6 +10,7 @@ from calc.methodologies.loader import built_in
 from ledger import Ledger, LedgerError
 from ledger.fetching.reach import reach_of
 from ledger.services.fetching.held import today
+from tests.examples import examples, ran
 from tests.ledger.fetching.services import DAY, Market, answer, with_rates
 
 EVERY = ("RU000TEST014", "BAHT", "QUIET", "RU000TEST055", "FADED")
@@ -94,6 +95,13 @@ def test_a_list_of_isins_is_valued_in_two_commands(cli, positions, services):
     ]
     assert [(each["level"], each["price"]) for each in printed.json] == [(1, p) for p in prices]
     assert "--fetch" not in cli(*value).out
+
+
+def test_the_readmes_list_of_isins_is_valued_in_two_commands(cli, write, monkeypatch):
+    write("ISIN,Quantity\nRU000TEST055,100\nRU000TEST014,200", "list.csv")
+    ran(examples("README.md", "sh")[2], cli, monkeypatch)
+    listed = cli("list", "--format", "json").json
+    assert [(each["portfolio"], each["level"]) for each in listed] == [("TRADING", 1)] * 2
 
 
 @pytest.mark.both_stores
