@@ -50,7 +50,7 @@ class Reading:
 
     @property
     def context(self) -> Context:
-        return self.request.ledger.as_of(self.as_of)
+        return self.request.ledger.as_of_known(self.as_of)
 
     def load(self, service: Batched[R], identifier: str) -> Awaitable[R]:
         """One call of the service answers for a whole page."""

@@ -9,9 +9,10 @@ from ledger.errors import LedgerError, Problem
 
 if TYPE_CHECKING:
     from ledger.api import Ledger
+    from ledger.api.bundles import open_bundle
     from ledger.services.evidence.bundle_checking import verify_bundle
 
-__all__ = ["Ledger", "LedgerError", "Problem", "verify_bundle"]
+__all__ = ["Ledger", "LedgerError", "Problem", "open_bundle", "verify_bundle"]
 
 
 def __getattr__(name: str) -> Any:
@@ -23,6 +24,10 @@ def __getattr__(name: str) -> Any:
         from ledger.api import Ledger
 
         return Ledger
+    if name == "open_bundle":
+        from ledger.api.bundles import open_bundle
+
+        return open_bundle
     if name == "verify_bundle":
         from ledger.services.evidence.bundle_checking import verify_bundle
 

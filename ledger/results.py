@@ -3,11 +3,13 @@
 They are for annotations and `isinstance`. Only `Ledger` makes them, and they may gain fields.
 """
 
+from ledger.api.bundles import OpenBundle
 from ledger.proof.repeating import ReplayDifference
 from ledger.services.acts import Act
 from ledger.services.booking import Journal, JournalLine, Remark, Turnover
 from ledger.services.catching_up import CaughtUp, DayDone, LevelChange
 from ledger.services.demo import DemoReport
+from ledger.services.evidence.bundle_opening import BundleScope
 from ledger.services.evidence.bundling import Bundle
 from ledger.services.evidence.proving import Proof
 from ledger.services.evidence.replaying import ReplayReport
@@ -34,7 +36,7 @@ from ledger.services.methodologies.pinning import Pin
 from ledger.services.methodologies.reviews import Review, ReviewDue
 from ledger.services.monitoring import Monitoring
 from ledger.services.papers import Input, RecordPaper, SourceRows, WorkingPaper
-from ledger.services.record_changes import Change, InputChange
+from ledger.services.record_changes import Change, InputChange, Revision
 from ledger.services.restating import Restatement, RestateReport
 from ledger.services.retention.disposing import Disposal
 from ledger.services.retention.holds import Hold
@@ -61,6 +63,7 @@ __all__ = [
     "Adjustment",
     "Attachment",
     "Bundle",
+    "BundleScope",
     "Calibrated",
     "Calibration",
     "CaughtUp",
@@ -104,6 +107,7 @@ __all__ = [
     "Monitoring",
     "NewUser",
     "Notice",
+    "OpenBundle",
     "Outline",
     "Part",
     "Pin",
@@ -118,6 +122,7 @@ __all__ = [
     "Retraction",
     "Review",
     "ReviewDue",
+    "Revision",
     "Run",
     "Scope",
     "Setting",

@@ -20,7 +20,7 @@ from graphql_api.request import Info, Reading
 from graphql_api.scalars import Sequence
 from graphql_api.types.jobs import Error, Job
 from ledger.errors import LedgerError
-from ledger.services import queries, retrying
+from ledger.services import retrying
 from ledger.services.context import Context, Permission
 
 Root = Callable[..., object]
@@ -78,11 +78,7 @@ def query(gives: object, *, as_of: bool = True) -> Callable[[Root], Root]:
     def declare(root: Root) -> Root:
         def resolve(info: Info, as_of: int | None = None, **arguments: Any) -> object:
             reading = Reading(info)
-            if as_of is not None and as_of > (
-                latest := queries.latest_entry(reading.request.ledger)
-            ):
-                message = f"There is no entry {as_of} yet. The latest is {latest}."
-                raise LedgerError("BAD_ARGUMENT", message)
+            reading.request.ledger.as_of(as_of)  # which refuses an entry that is yet to come
             reading.as_of = as_of
             return root(reading, **arguments)
 

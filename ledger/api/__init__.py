@@ -282,11 +282,23 @@ class Ledger(Access, Evidence, Fetching, Imports, Judgements, Methodologies, Rep
         valuation_id: Id | None = None,
         *,
         date: Day | None = None,
+        last: Day | None = None,
+        portfolio: str | None = None,
         methodology: str | None = None,
     ) -> restating.RestateReport:
-        """Value again with what is known now, and show what changed. Nothing is recorded."""
-        on = as_day_or_none(date)
-        return restating.restate(self._context, valuation_id, on=on, methodology=methodology)
+        """Value again with what is known now, and show what changed. Nothing is recorded.
+
+        `methodology` keeps to its own valuations on a date that has some. On any other, the
+        valuations of other methodologies are valued under it.
+        """
+        return restating.restate(
+            self._context,
+            valuation_id,
+            on=as_day_or_none(date),
+            to=as_day_or_none(last),
+            portfolio=portfolio,
+            methodology=methodology,
+        )
 
     def set_own_rating(self, agency: str, rating: str, first: Day) -> list[settings.Setting]:
         """Record the bank's own rating, which DVA takes, from a date."""

@@ -87,10 +87,18 @@ class Judgements:
         return queueing.queue(self._context, where)
 
     def judgements(
-        self, *, status: str | None = None, instrument: str | None = None
+        self,
+        *,
+        status: str | None = None,
+        instrument: str | None = None,
+        date: Day | None = None,
+        portfolio: str | None = None,
     ) -> list[JudgementView]:
-        """Every judgement ever proposed."""
-        return views.history(self._context, status=status, instrument=instrument)
+        """Every judgement ever proposed, or those in force on a date."""
+        on = as_day_or_none(date)
+        return views.history(
+            self._context, status=status, instrument=instrument, on=on, portfolio=portfolio
+        )
 
     def judgement(self, judgement_id: Id) -> JudgementView:
         return views.show(self._context, judgement_id)

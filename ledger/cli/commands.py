@@ -1,13 +1,14 @@
 """The commands."""
 
 from datetime import date
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from ledger.cli import (
     access_commands,
     accounting_commands,
+    changes,
     comparisons,
     evidence_commands,
     fetch_commands,
@@ -15,8 +16,10 @@ from ledger.cli import (
     judgement_commands,
     methodology_commands,
     monitoring_commands,
+    reading_commands,
     report_commands,
     retention_commands,
+    run_summaries,
     summaries,
     terminal,
 )
@@ -24,17 +27,13 @@ from ledger.cli.options import (
     DIFFERENCE_FOUND,
     Day,
     Invocation,
-    as_of_option,
     crew_options,
     db_option,
     format_option,
     language_option,
     shared_options,
 )
-from ledger.cli.paper import working_paper
-
-if TYPE_CHECKING:
-    from calc.methodologies.methodology import Language
+from ledger.cli.paper_words import words_in
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"]})
@@ -53,14 +52,14 @@ def fairledger(db: str | None, form: str | None) -> None:
 @shared_options
 def demo(call: Invocation) -> int:
     """Value and replay a synthetic market, in demo.db."""
-    call.db = call.db or "demo.db"
+    call.db, call.announce = call.db or "demo.db", False
     report = call.ledger.demo()
     call.print(report, lambda done: summaries.demo(done, call.ledger.location))
     return 0 if report.replay.matches else DIFFERENCE_FOUND
 
 
 @fairledger.command()
-@click.option("--date", "on", type=Day(), required=True, help="The valuation date.")
+@click.option("--date", "--from", "on", type=Day(), required=True, help="The valuation date.")
 @click.option("--methodology", metavar="NAME[@V]", help="A bare name is its latest. Default: pins.")
 @click.option("--portfolio", help="Only this portfolio.")
 @click.option("--to", type=Day(), help="Value each day that the methodology names, to this one.")
@@ -84,44 +83,22 @@ def value(
     if call.json:
         call.print_array(each for run in runs for each in run.valuations)
         return
-    days, hint = 0, list[str]()
-    for days, run in enumerate(runs, 1):
-        terminal.say(*[""] * (days > 1), *summaries.run(run))
+    span = run_summaries.Span() if to and to > on else None
+    run, hint = None, list[str]()
+    for run in runs:
+        terminal.say(*([span.line(run)] if span else run_summaries.one_date(run)))
         hint = hint or fetch_commands.hint(run)
+    if run is None:
+        terminal.say(f"There is no day to value from {on} to {to}.")
+    elif span:
+        terminal.say(*span.closing(run))
     if hint and not fetch:
         terminal.say("", *hint)
-    if not days:
-        terminal.say(f"There is no day to value from {on} to {to}.")
-
-
-@fairledger.command("list")
-@click.option("--date", type=Day())
-@click.option("--portfolio")
-@click.option("--instrument", help="Its code or its ISIN.")
-@click.option("--methodology", metavar="NAME[@V]")
-@click.option("--level", type=click.IntRange(1, 3))
-@click.option("--status", type=click.Choice(["valued", "not_valued"]))
-@as_of_option
-@language_option
-@shared_options
-def list_(call: Invocation, **filters: Any) -> None:
-    """List the latest version of each valuation."""
-    call.print(call.ledger.valuations(**filters), summaries.valuations)
-
-
-@fairledger.command()
-@click.argument("valuation_id", metavar="ID")
-@language_option
-@shared_options
-def show(call: Invocation, valuation_id: str, language: "Language") -> None:
-    """Show one valuation, or other record, with its trace and inputs."""
-    paper = call.ledger.record(valuation_id, language)
-    call.print(paper, lambda shown: working_paper(shown, language))
 
 
 @fairledger.command()
 @click.argument("ids", metavar="[ID]...", nargs=-1)
-@click.option("--date", "on", type=Day(), help="Every version recorded for this date.")
+@click.option("--date", "--from", "on", type=Day(), help="Every version recorded for this date.")
 @click.option("--to", "last", type=Day(), help="With --date: and for each date up to this one.")
 @click.option("--all", "everything", is_flag=True, help="Every record in the ledger.")
 @click.option("--resume", metavar="FILE", help="Keep the place in this file, and go on from it.")
@@ -140,15 +117,21 @@ def replay(
 
 @fairledger.command()
 @click.argument("valuation_id", metavar="[ID]", required=False)
-@click.option("--date", "on", type=Day(), help="Every valuation of this date.")
-@click.option("--methodology", metavar="NAME[@V]", help="Default: the one that each used.")
+@click.option("--date", "--from", "date", type=Day(), help="Every valuation of this date.")
+@click.option("--to", "last", type=Day(), help="With --date: and of each date up to this one.")
+@click.option("--portfolio", help="With --date: only this portfolio.")
+@click.option(
+    "--methodology",
+    metavar="NAME[@V]",
+    help="Take only this methodology's valuations. On a date that has none, or for an ID, value "
+    "those of other methodologies under it. Default: all, each under its own.",
+)
+@language_option
 @shared_options
-def restate(
-    call: Invocation, valuation_id: str | None, on: date | None, methodology: str | None
-) -> None:
+def restate(call: Invocation, valuation_id: str | None, language: str, **options: Any) -> None:
     """Value again with today's knowledge, without recording."""
-    report = call.ledger.restate(valuation_id, date=on, methodology=methodology)
-    call.print(report, summaries.restatement)
+    report = call.ledger.restate(valuation_id, **options)
+    call.print(report, lambda done: changes.restatement(done, words_in(language)))
 
 
 @fairledger.command()
@@ -161,13 +144,14 @@ def compare(call: Invocation, on: date, both: tuple[str, ...], **options: Any) -
     """Value under two methodologies side by side, without recording."""
     if len(both) != 2:
         raise click.UsageError("Give --methodology twice.")
-    call.print(call.ledger.compare(on, both[0], both[1], **options), comparisons.side_by_side)
+    done = call.ledger.compare(on, both[0], both[1], **options)
+    call.print(done, lambda _: comparisons.side_by_side(done, words_in(options["language"])))
 
 
 fairledger.add_command(methodology_commands.methodology)
 fairledger.add_command(judgement_commands.judgement)
 for _module in (
-    *(monitoring_commands, accounting_commands, evidence_commands),
+    *(reading_commands, monitoring_commands, accounting_commands, evidence_commands),
     *(import_commands, fetch_commands, retention_commands, access_commands),
 ):
     for _command in _module.COMMANDS:

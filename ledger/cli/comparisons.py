@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import TYPE_CHECKING
 
 from calc.numbers import ZERO
+from ledger.cli.paper_words import Words, clause
 from ledger.cli.terminal import table
 
 if TYPE_CHECKING:
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
 _OUTCOMES = {"priced": "used", "skipped": "passed over", "refused": "stops"}
 
 
-def side_by_side(done: Comparison) -> Iterator[str]:
+def side_by_side(done: Comparison, words: Words) -> Iterator[str]:
     yield f"{done.date} · A is {done.a.methodology} · B is {done.b.methodology}"
     yield ""
     if not done.positions:
@@ -31,7 +32,7 @@ def side_by_side(done: Comparison) -> Iterator[str]:
             *_side(each.a),
             *_side(each.b),
             each.difference,
-            _parting(each),
+            _parting(each, words),
         )
         for each in positions
     ]
@@ -63,10 +64,11 @@ def _level(totals: Totals, level: int) -> tuple[object, object]:
     return found[0] if found else (0, "")
 
 
-def _parting(position: ComparedPosition) -> str:
+def _parting(position: ComparedPosition, words: Words) -> str:
     steps = {"A": position.a.parts_at, "B": position.b.parts_at}
     return "; ".join(
-        f"{side}: {step.title} ({step.clause}) {_OUTCOMES.get(step.outcome, step.outcome)}"
+        f"{side}: {step.title} ({clause(step.clause, words)}) "
+        f"{_OUTCOMES.get(step.outcome, step.outcome)}"
         for side, step in steps.items()
         if step
     )

@@ -8,11 +8,19 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ledger.cli import summaries, terminal
-from ledger.cli.options import DIFFERENCE_FOUND, Day, Invocation, reason_option, shared_options
+from ledger.cli.options import (
+    DIFFERENCE_FOUND,
+    Day,
+    Invocation,
+    announcing_creation,
+    reason_option,
+    shared_options,
+)
 from ledger.cli.terminal import INDENT, table
 from ledger.errors import LedgerError
 
 if TYPE_CHECKING:
+    from ledger.services.evidence.bundle_opening import BundleScope
     from ledger.services.evidence.bundling import Bundle
     from ledger.services.evidence.proving import Proof
     from ledger.services.evidence.signing import Checkpoint, Key
@@ -104,7 +112,9 @@ def rebuild(call: Invocation, reason: str) -> int:
 def copy(call: Invocation, destination: str) -> int:
     """Copy the ledger, even while it runs, and verify the copy."""
     call.create = False
-    done = call.ledger.copy(destination)
+    source = call.ledger
+    with announcing_creation(destination):
+        done = source.copy(destination)
     call.print(done, _copy)
     return 0 if done.verification.ok else DIFFERENCE_FOUND
 
@@ -138,6 +148,8 @@ def _checkpoint(signed: Checkpoint, out: str | None) -> Sequence[str]:
 
 def _verification(report: Verification, *, of_bundle: bool) -> Iterator[str]:
     yield from _findings(report)
+    if report.scope:
+        yield from _scope(report.scope)
     if report.replay:
         yield from summaries.replay(report.replay)
     if report.keys_from == "given":
@@ -152,6 +164,21 @@ def _verification(report: Verification, *, of_bundle: bool) -> Iterator[str]:
         yield "No --checkpoint was given, so a log cut short or rewritten whole would not show."
     elif report.checkpoint_size is not None and report.ok:
         yield f"The log begins with the {report.checkpoint_size:,} entries of the checkpoint."
+
+
+def _scope(scope: BundleScope) -> Iterator[str]:
+    def chosen(held: Sequence[str], asked: str | None) -> str:
+        how = "all were asked for" if asked is None else f"only {asked} was asked for"
+        return f"{summaries.some(held, 20)} ({how})"
+
+    rows = [
+        ("Dates", f"{scope.first} to {scope.last}"),
+        ("Methodologies", chosen(scope.methodologies, scope.methodology)),
+        ("Portfolios", chosen(scope.portfolios, scope.portfolio)),
+        ("Instruments", "all" if scope.instrument is None else f"only {scope.instrument}"),
+    ]
+    yield "Its scope, which `list --bundle FILE` and `show ID --bundle FILE` read:"
+    yield from table(rows, "<<", INDENT)
 
 
 def _findings(report: Verification) -> Iterator[str]:

@@ -63,7 +63,7 @@ def propose(call: Invocation, valuations: tuple[str, ...], confirm: bool, **opti
 
 @judgement.command()
 @click.argument("ids", metavar="ID...", nargs=-1, required=True)
-@click.option("--reason", "note", help="A note. It is recorded.")
+@click.option("--note", "--reason", "note", help="It is recorded.")
 @shared_options
 def approve(call: Invocation, ids: tuple[str, ...], note: str | None) -> None:
     """Approve other users' proposals: all, or none. An ID may be a range, as 101-250."""
@@ -102,6 +102,8 @@ def list_(call: Invocation, **filters: Any) -> None:
 
 @judgement.command()
 @click.option("--status", metavar="proposed|approved|rejected|withdrawn")
+@click.option("--date", type=Day(), help="Only those in force on this date.")
+@click.option("--portfolio", help="Only those about this portfolio, or about all.")
 @click.option("--instrument", help="Its code or its ISIN.")
 @shared_options
 def history(call: Invocation, **filters: Any) -> None:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ledger.cli.options import Day, Invocation, invoked, language_option, shared_options
+from ledger.cli.paper_words import Words, clause, words_in
 from ledger.cli.terminal import table, wrapped
 
 if TYPE_CHECKING:
@@ -56,7 +57,7 @@ def show(call: Invocation, name: str, language: Language) -> None:
     if call.form == "toml":
         click.echo(found.toml.encode(), nl=False)
     else:
-        call.print(found, _outline)
+        call.print(found, lambda _: _outline(found, words_in(language)))
 
 
 @methodology.command()
@@ -140,7 +141,7 @@ def _plain(value: Any) -> str:
     return str(value).lower() if isinstance(value, bool) else str(value)
 
 
-def _outline(found: Outline) -> Iterator[str]:
+def _outline(found: Outline, words: Words) -> Iterator[str]:
     info = found.methodology
     yield f"{info.id} · {info.bank} · {info.published} · {_origin(info)}"
     yield from wrapped(info.title, "")
@@ -156,7 +157,8 @@ def _outline(found: Outline) -> Iterator[str]:
         yield from (f"{policy}.{key}: {_plain(each)}" for key, each in settings)
     for part in found.parts:
         yield ""
-        yield f"{part.section}.{part.name} · {part.title} ({part.clause}) · {part.rule}"
+        titled = f"{part.title} ({clause(part.clause, words)})"
+        yield f"{part.section}.{part.name} · {titled} · {part.rule}"
         yield from wrapped("; ".join(f"{k} = {_plain(v)}" for k, v in part.settings.items()))
         yield from wrapped(f"※ {part.ruling}" if part.ruling else "")
     yield ""

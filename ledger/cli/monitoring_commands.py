@@ -18,6 +18,7 @@ from ledger.cli.options import (
     language_option,
     shared_options,
 )
+from ledger.cli.paper_words import Words, clause, words_in
 from ledger.cli.summaries import some
 from ledger.cli.terminal import figure, table, wrapped
 from ledger.reports.signs import SIGNS
@@ -41,7 +42,7 @@ _LISTED = 50
 def monitor(call: Invocation, on: date, **options: Any) -> None:
     """Check a date's valuations for adequacy and impairment."""
     done = call.ledger.monitor(on, **options)
-    call.print(done.findings, lambda _: _monitoring(done))
+    call.print(done.findings, lambda _: _monitoring(done, words_in(options["language"])))
 
 
 @click.command()
@@ -55,7 +56,8 @@ def monitor(call: Invocation, on: date, **options: Any) -> None:
 @shared_options
 def findings(call: Invocation, **filters: Any) -> None:
     """List what monitoring has recorded."""
-    call.print(call.ledger.findings(**filters), lambda found: _findings(found) or ["None matches."])
+    found, words = call.ledger.findings(**filters), words_in(filters["language"])
+    call.print(found, lambda _: _findings(found, words) or ["None matches."])
 
 
 @click.command()
@@ -66,7 +68,8 @@ def findings(call: Invocation, **filters: Any) -> None:
 @shared_options
 def calibrate(call: Invocation, **options: Any) -> None:
     """Propose liquidity coefficients, and draft the next version."""
-    call.print(call.ledger.calibrate(**options), _calibration)
+    done = call.ledger.calibrate(**options)
+    call.print(done, lambda _: _calibration(done, words_in(options["language"])))
 
 
 @click.command("catch-up")
@@ -86,18 +89,19 @@ def calibrate(call: Invocation, **options: Any) -> None:
 @shared_options
 def catch_up(call: Invocation, **options: Any) -> None:
     """Value and monitor all that is due, and say what changed."""
-    call.print(call.ledger.catch_up(**options), _caught_up)
+    done = call.ledger.catch_up(**options)
+    call.print(done, lambda _: _caught_up(done, words_in(options["language"])))
 
 
 COMMANDS = (monitor, findings, calibrate, catch_up)
 
 
-def _findings(found: Sequence[Finding], most: int | None = None) -> list[str]:
+def _findings(found: Sequence[Finding], words: Words, most: int | None = None) -> list[str]:
     header = "Id,Date,Portfolio,Instrument,Check,Clause,Outcome,Measure,Figure,,Bound"
     rows = [
         (
             *(each.id, each.date, each.portfolio, each.instrument, each.check),
-            *(each.clause + " ※" * each.reconstructed, each.outcome),
+            *(clause(each.clause, words) + " ※" * each.reconstructed, each.outcome),
             each.reason.code
             if each.reason
             else each.measure or some([w.code for w in each.warnings]),
@@ -117,7 +121,7 @@ def _against_bound(finding: Finding) -> tuple[object, ...]:
     return finding.figure, SIGNS.get(finding.operator or "", finding.operator), finding.bound
 
 
-def _monitoring(done: Monitoring) -> Iterator[str]:
+def _monitoring(done: Monitoring, words: Words) -> Iterator[str]:
     used = ", ".join(done.methodologies) or "no pins"
     yield f"{done.date} · {used} · records made: {len(done.new):,}"
     if done.valued and done.valued.recorded:
@@ -126,13 +130,15 @@ def _monitoring(done: Monitoring) -> Iterator[str]:
         yield "There is nothing to check: no position is held, or none that has a check."
         return
     counts = Counter((each.check, each.outcome) for each in done.findings)
-    clauses = dict(sorted({each.check: each.clause for each in done.findings}.items()))
+    clauses = dict(
+        sorted({each.check: clause(each.clause, words) for each in done.findings}.items())
+    )
     rows = [(name, clauses[name], *(counts[name, each] for each in _OUTCOMES)) for name in clauses]
     yield ""
     yield from table([("Check", "Clause", "Passed", "Failed", "Skipped"), *rows], "<<>>>")
     if failed := [each for each in done.findings if each.outcome == "failed"]:
         yield ""
-        yield from _findings(failed, _LISTED)
+        yield from _findings(failed, words, _LISTED)
     skipped = defaultdict(list)
     for each in done.findings:
         if each.reason:
@@ -143,11 +149,12 @@ def _monitoring(done: Monitoring) -> Iterator[str]:
         yield from wrapped(own[0].text)
 
 
-def _calibration(done: Calibration) -> Iterator[str]:
+def _calibration(done: Calibration, words: Words) -> Iterator[str]:
     yield f"{done.date} · {done.methodology} · record {done.id}"
     interval = f"{done.confidence:.0%} interval"
     for result in done.results:
-        yield from ("", f"{result.title} ({result.clause})", *wrapped(result.text))
+        titled = f"{result.title} ({clause(result.clause, words)})"
+        yield from ("", titled, *wrapped(result.text))
         rows = [
             (
                 *(each.group, each.securities, each.median),
@@ -179,7 +186,7 @@ def _changes(title: str, changes: Sequence[LevelChange]) -> Iterator[str]:
     yield from table(rows, "><<<><>", "  ")
 
 
-def _caught_up(done: CaughtUp) -> Iterator[str]:
+def _caught_up(done: CaughtUp, words: Words) -> Iterator[str]:
     header = "Date", "Methodology", "Positions", "Recorded", "Not valued", "Voided", "Monitored"
     rows = [
         (
@@ -203,7 +210,7 @@ def _caught_up(done: CaughtUp) -> Iterator[str]:
     )
     if done.failed_checks:
         yield from ("", f"Failed checks: {len(done.failed_checks):,}")
-        yield from _findings(done.failed_checks, _LISTED)
+        yield from _findings(done.failed_checks, words, _LISTED)
     yield from [""] * bool(done.disagreements) + list(map(str, done.disagreements[:_LISTED]))
     if done.judgements:
         awaiting = Counter(each.awaits for each in done.judgements)

@@ -1,9 +1,11 @@
 """What all commands share: the ledger to open, and the form of the output."""
 
 import os
+import re
 import shutil
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, nullcontext
 from datetime import date
 from functools import cached_property, wraps
 from tempfile import SpooledTemporaryFile
@@ -15,11 +17,13 @@ from ledger.cli import terminal
 
 if TYPE_CHECKING:
     from ledger.api import Ledger
+    from ledger.services.context import Context
 
 T = TypeVar("T")
 Command = Callable[..., int | None]
 DIFFERENCE_FOUND = 1
 _SPOOLED_PAST = 20_000_000  # bytes
+_DAY_FIRST = re.compile(r"([0-9]{1,2})\.([0-9]{1,2})\.([0-9]{4})")
 
 db_option = click.option(
     "--db", metavar="PATH_OR_URL", help="The ledger. Default: $FAIRLEDGER_DB, then fairledger.db."
@@ -32,7 +36,7 @@ language_option = click.option(
 )
 reason_option = click.option("--reason", required=True, help="Why. It is recorded.")
 as_of_option = click.option(
-    "--as-of", type=click.IntRange(0), metavar="SEQ", help="As at this entry of the log."
+    "--as-of", type=click.IntRange(0), metavar="ENTRY", help="As the ledger stood at this entry."
 )
 
 
@@ -41,9 +45,11 @@ class Day(click.ParamType[date]):
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> date:
         try:
+            if dotted := _DAY_FIRST.fullmatch(str(value)):
+                return date(*map(int, reversed(dotted.groups())))
             return date.fromisoformat(str(value))
         except ValueError:
-            self.fail(f"{value!r} is not a date such as 2024-02-15.", param, ctx)
+            self.fail(f"{value!r} is not a date such as 2024-02-15 or 15.02.2024.", param, ctx)
 
 
 class Invocation:
@@ -52,14 +58,21 @@ class Invocation:
         self.form = form
         self.json = form == "json"
         self.create = True  # whether a ledger that is not there is made
+        self.announce = True  # and whether that is said
 
     @cached_property
     def ledger(self) -> "Ledger":
         from ledger.api import Ledger
 
         token = os.environ.get("FAIRLEDGER_TOKEN") or None
-        ledger = Ledger(self.db, token=token, progress=terminal.progress, create=self.create)
+        with announcing_creation(self.db) if self.announce else nullcontext():
+            ledger = Ledger(self.db, token=token, progress=terminal.progress, create=self.create)
         return click.get_current_context().with_resource(ledger)
+
+    @property
+    def context(self) -> "Context":
+        """For advice that only the commands give, and that `Ledger` has no method for."""
+        return self.ledger._context
 
     def print(self, result: T, as_text: Callable[[T], Iterable[str]]) -> None:
         if self.json:
@@ -82,6 +95,21 @@ class Invocation:
             sys.stdout.flush()
             shutil.copyfileobj(spool, sys.stdout.buffer)
         sys.stdout.flush()
+
+
+@contextmanager
+def announcing_creation(db: str | None) -> Iterator[None]:
+    """A slip in a path makes an empty ledger, whose answers would pass for the real one's."""
+    from ledger.services.users import file_of
+
+    file = file_of(db)
+    there = os.path.exists  # unlike `Path.exists`, it leaves a bad path for the store to refuse
+    absent = file is not None and not there(file)
+    try:
+        yield
+    finally:
+        if file and absent and there(file):
+            terminal.complain(f"Created a new ledger: {file}")
 
 
 def crew_options(command: Command) -> Command:

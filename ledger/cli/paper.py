@@ -2,22 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from itertools import groupby
 from typing import TYPE_CHECKING
 
 from calc.facts.instruments import KINDS
 from calc.numbers import money
-from ledger.cli.paper_words import RUSSIAN
+from ledger.cli.changes import changed
+from ledger.cli.paper_words import Words, clause, kind_of_input, words_in
 from ledger.cli.terminal import INDENT, figure, table, wrapped
 from ledger.reports.signs import SIGNS
 
 if TYPE_CHECKING:
     from ledger.services.papers import Input, RecordPaper, SourceRows, WorkingPaper
     from ledger.services.valuation_views import JudgementUsed, TraceStep, Valuation
-
-Words = Callable[[str], str]
 
 _OUTCOMES = {
     "met": "yes",
@@ -58,9 +57,7 @@ _INPUTS_SHOWN = 100
 def working_paper(paper: WorkingPaper | RecordPaper, language: str) -> Iterator[str]:
     from ledger.services.papers import RecordPaper
 
-    def words(english: str) -> str:
-        return RUSSIAN.get(english, english) if language == "ru" else english
-
+    words = words_in(language)
     sealed = paper if isinstance(paper, RecordPaper) else paper.valuation
     yield from _record(paper, words) if isinstance(paper, RecordPaper) else _valued(paper, words)
     for warning in sealed.warnings:
@@ -68,6 +65,9 @@ def working_paper(paper: WorkingPaper | RecordPaper, language: str) -> Iterator[
     for judgement in sealed.judgements:
         yield ""
         yield from _judgement(judgement, words)
+    if not isinstance(paper, RecordPaper) and paper.valuation.supersedes:
+        yield ""
+        yield from _revision(paper, words)
     yield ""
     yield words("Inputs")
     rows = [(words("position"), "", _sources(paper.position_sources, words))]
@@ -85,6 +85,7 @@ def _record(paper: RecordPaper, words: Words) -> Iterator[str]:
     )
     span = filter(None, (paper.record.get("from"), str(paper.date)))
     yield f"{' – '.join(span)} · {paper.methodology}"
+    yield from _standing(paper, words)
     yield ""
     for step in paper.trace:
         yield from _step(step, words)
@@ -103,6 +104,7 @@ def _valued(paper: WorkingPaper, words: Words) -> Iterator[str]:
     heading = (valuation.instrument, valuation.name, valuation.portfolio, quantity)
     yield " · ".join(filter(None, heading))
     yield f"{valuation.date} · {valuation.methodology} · {level}"
+    yield from _standing(valuation, words)
     yield ""
     for step in paper.trace:
         yield from _step(step, words)
@@ -110,8 +112,31 @@ def _valued(paper: WorkingPaper, words: Words) -> Iterator[str]:
     yield from _result(valuation, words)
 
 
+def _standing(sealed: Valuation | RecordPaper, words: Words) -> Iterator[str]:
+    if later := sealed.superseded_by:
+        yield words("SUPERSEDED by record {}. This is not the current version.").format(later)
+    elif sealed.voided:
+        yield words("VOIDED: the position is no longer held. This record does not stand.")
+
+
+def _revision(paper: WorkingPaper, words: Words) -> Iterator[str]:
+    before = paper.valuation.supersedes
+    if paper.revision is None:
+        yield words("The version before, record {}, is not held here.").format(before)
+        return
+    yield words("Changed since record {}").format(before)
+    lines = changed(paper.revision.changes, paper.revision.inputs, words)
+    more = [f"… {len(lines) - _INPUTS_SHOWN:,}: --format json"] * (len(lines) > _INPUTS_SHOWN)
+    for line in lines[:_INPUTS_SHOWN] + more or [
+        words("No figure or input differs: see the trace.")
+    ]:
+        yield INDENT + line
+    for seq, sources in groupby(paper.revision_sources, lambda source: source.import_id):
+        yield f"{INDENT}{words('brought by import')} {seq}: {_sources([*sources], words)}"
+
+
 def _step(step: TraceStep, words: Words) -> Iterator[str]:
-    yield f"{step.title} ({step.clause}): {words(_OUTCOMES[step.outcome])}"
+    yield f"{step.title} ({clause(step.clause, words)}): {words(_OUTCOMES[step.outcome])}"
     # A test with no figures only defines itself, and a bare "no" says all there is to say.
     if step.outcome != "missed" or step.figures:
         yield from wrapped(step.text)
@@ -152,7 +177,7 @@ def _result(valuation: Valuation, words: Words) -> list[str]:
     if valuation.adjustments:
         rows.append((words("Base value"), valuation.base_value, "RUB"))
     for each in valuation.adjustments:
-        rows.append((f"{words('Adjustment')} ({each.clause})", each.amount, "RUB"))
+        rows.append((f"{words('Adjustment')} ({clause(each.clause, words)})", each.amount, "RUB"))
     side = "" if of_security or valuation.side is None else f", {words(valuation.side)}"
     rows.append((words("Fair value"), valuation.fair_value, f"RUB{side}"))
     return table(rows, "<><", "", words(","))
@@ -168,19 +193,15 @@ def _judgement(used: JudgementUsed, words: Words) -> Iterator[str]:
 
 
 def _input(block: Input, words: Words) -> tuple[str, str, str]:
+    kind = kind_of_input(block.kind, words)
     if block.kind == "judgement":
-        return words(block.kind), block.subject, ", ".join(words(row["kind"]) for row in block.rows)
+        return kind, block.subject, ", ".join(words(row["kind"]) for row in block.rows)
     if block.entries:
         span = _runs(sorted(set(map(int, block.entries))))
-        return words(block.kind.partition("/")[0]), block.subject, f"{words('Record')} {span}"
+        return kind, block.subject, f"{words('Record')} {span}"
     about = f"{block.subject} {block.period}".strip()
     if block.inputs:
-        return (
-            words(block.kind.removeprefix("monthly/").partition("/")[0]),
-            about,
-            f"{words('calculation; inputs')}: {len(block.inputs)}",
-        )
-    kind = words(block.kind.removesuffix("_history").partition("/")[0])
+        return kind, about, f"{words('calculation; inputs')}: {len(block.inputs)}"
     return kind, about, _sources(block.sources, words) or words("built in")
 
 

@@ -1,5 +1,9 @@
 """A working paper's Russian words, by the English word or the code that each stands for."""
 
+from collections.abc import Callable
+
+Words = Callable[[str], str]
+
 RUSSIAN = {
     ",": " ",  # between thousands: to a Russian reader a comma is the decimal mark
     "Level": "Уровень",
@@ -118,4 +122,64 @@ RUSSIAN = {
     "over best": "сверх лучшей",
     "current": "действует",
     "proposed": "предлагается",
+    "App.": "Прил.",
+    "SUPERSEDED by record {}. This is not the current version.": (
+        "ЗАМЕНЕНА записью {}. Эта версия не действует."
+    ),
+    "VOIDED: the position is no longer held. This record does not stand.": (
+        "АННУЛИРОВАНА: позиции больше нет. Эта запись не действует."
+    ),
+    "Changed since record {}": "Изменения после записи {}",
+    "The version before, record {}, is not held here.": "Предыдущей версии, записи {}, здесь нет.",
+    "No figure or input differs: see the trace.": "Цифры и исходные данные те же: см. ход оценки.",
+    "brought by import": "источник — импорт",
+    "input added": "добавлены данные",
+    "input removed": "исключены данные",
+    "input changed": "изменены данные",
+    "issuer": "эмитент",
+    "held": "позиция есть",
+    "methodology": "методика",
+    "status": "статус",
+    "reason": "причина",
+    "level": "уровень",
+    "step": "шаг",
+    "warnings": "предупреждения",
+    "active market": "активный рынок",
+    "currency": "валюта",
+    "fx rate": "курс",
+    "face": "номинал",
+    "accrued": "НКД",
+    "accrued basis": "источник НКД",
+    "base price": "цена до корректировок",
+    "base value": "стоимость до корректировок",
+    "fair value": "справедливая стоимость",
+    "bond yield": "доходность",
+    "acquired on": "дата приобретения",
+    "cost price": "цена приобретения",
+    "category": "категория",
+    "Taken as valuations of {}: {}.": "Взято оценок по методике {}: {}.",
+    "Recorded under other methodologies, and valued under {} instead: {}.": (
+        "Записано по другим методикам и пересчитано по {}: {}."
+    ),
+    "Restated {}: {} changed, by {} RUB in all. Nothing was recorded.": (
+        "Пересчитано: {}; изменилось: {}, всего на {} RUB. Ничего не записано."
+    ),
+    "Read from a bundle. Only `fairledger verify BUNDLE --key FILE` proves it.": (
+        "Прочитано из пакета. Его подлинность доказывает только "
+        "`fairledger verify BUNDLE --key FILE`."
+    ),
 }
+
+
+def words_in(language: str) -> Words:
+    return lambda english: RUSSIAN.get(english, english) if language == "ru" else english
+
+
+def clause(number: str, words: Words) -> str:
+    return number.replace("App.", words("App."))
+
+
+def kind_of_input(kind: str, words: Words) -> str:
+    """Without the parameters that tell one calculation of a kind from another."""
+    name = kind.removeprefix("monthly/").partition("/")[0].removesuffix("_history")
+    return words(name).replace("_", " ")

@@ -7,7 +7,14 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ledger.cli.options import Command, Day, Invocation, language_option, shared_options
+from ledger.cli.options import (
+    Command,
+    Day,
+    Invocation,
+    as_of_option,
+    language_option,
+    shared_options,
+)
 from ledger.cli.terminal import table
 
 if TYPE_CHECKING:
@@ -16,7 +23,6 @@ if TYPE_CHECKING:
 _out = click.option(
     "--out", metavar="FILE", required=True, help="Ends in .xlsx, .csv, .json or .html."
 )
-_as_of = click.option("--as-of", metavar="ENTRY", help="As the ledger stood at this entry.")
 
 
 def _report_options(command: Command) -> Command:
@@ -26,7 +32,7 @@ def _report_options(command: Command) -> Command:
             click.option("--to", "last", type=Day(), required=True, help="The last day."),
             click.option("--methodology", metavar="NAME[@V]", help="Default: the pins."),
             click.option("--portfolio", help="Only this portfolio."),
-            *(_out, language_option, _as_of),
+            *(_out, language_option, as_of_option),
             click.option("--strict", is_flag=True, help="Refuse if anything is missing."),
         ]
     ):
@@ -71,7 +77,7 @@ def valuations(call: Invocation, out: str, **options: Any) -> None:
 @click.option("--since", "filing", metavar="ID", required=True, help="The export that was filed.")
 @_out
 @language_option
-@_as_of
+@as_of_option
 @shared_options
 def restatements(call: Invocation, out: str, **options: Any) -> None:
     """What has changed since a report was filed."""

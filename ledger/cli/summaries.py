@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import shlex
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
@@ -13,9 +12,7 @@ from ledger.cli.terminal import figure, table, wrapped
 if TYPE_CHECKING:
     from ledger.services.demo import DemoReport
     from ledger.services.evidence.replaying import ReplayReport
-    from ledger.services.record_changes import Change
-    from ledger.services.restating import RestateReport
-    from ledger.services.runs import Run
+    from ledger.services.queries import Ended
     from ledger.services.settings import Setting
     from ledger.services.valuation_views import Valuation
 
@@ -23,39 +20,6 @@ if TYPE_CHECKING:
 def some(names: Sequence[str], most: int = 3) -> str:
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(names[:most]) + more
-
-
-def run(done: Run) -> Iterator[str]:
-    held = len(done.valuations)
-    voided = f", {done.voided:,} voided" if done.voided else ""
-    yield (
-        f"{done.date} · {', '.join(done.methodologies) or 'no pins'} · positions: {held:,} "
-        f"({done.recorded:,} recorded, {held - done.recorded:,} unchanged{voided})"
-    )
-    yield from (f"  {portfolio} is pinned to {pinned}" for portfolio, pinned in done.pins.items())
-    if stood := held - done.calculated:
-        yield f"  Not calculated again, since nothing that they read has changed: {stood:,}."
-    if not held:
-        yield "No position is held on that date. Import positions dated on or before it."
-    if done.warnings:
-        yield ""
-        yield from table([("Warning", "Positions"), *done.warnings.most_common()], "<>")
-    if totals := done.totals:
-        rows = [(f"Level {each.level}", each.positions, each.fair_value) for each in totals]
-        rows.append(("Total", sum(row[1] for row in rows), total_of(row[2] for row in rows)))
-        yield ""
-        yield from table([("", "Positions", "Fair value, RUB"), *rows], "<>>")
-    reasons, briefs = defaultdict(list), done.valuations.briefs
-    for place, brief in enumerate(briefs):
-        if brief.reason:
-            reasons[brief.reason].append(place)
-    if reasons:
-        yield ""
-        yield f"Not valued: {sum(map(len, reasons.values())):,}"
-    for code, places in sorted(reasons.items(), key=lambda item: -len(item[1])):
-        yield f"  {code} ({len(places):,}): {some([briefs[n].instrument for n in places])}"
-        if reason := (first := done.valuations[places[0]]).reason:
-            yield from wrapped(f"{first.instrument}: {reason.message}")
 
 
 def valuations(found: Sequence[Valuation]) -> list[str]:
@@ -68,7 +32,18 @@ def valuations(found: Sequence[Valuation]) -> list[str]:
         )
         for each in found
     ]
-    return table([header.split(","), *rows], "><<<<>><>>") if rows else ["No valuation matches."]
+    return table([header.split(","), *rows], "><<<<>><>>")
+
+
+def no_valuations(ended: Ended | None) -> list[str]:
+    if ended is None:
+        return ["No valuation matches."]
+    counts = {"superseded": ended.superseded, "voided": ended.voided}
+    fates = " and ".join(f"{count:,} {fate}" for fate, count in counts.items() if count)
+    return [
+        f"No current valuation matches. Earlier versions do: {fates}.",
+        f"`--as-of {ended.last}` lists them as they stood, and `show {ended.last}` gives one.",
+    ]
 
 
 def replay(report: ReplayReport) -> Iterator[str]:
@@ -77,26 +52,6 @@ def replay(report: ReplayReport) -> Iterator[str]:
     yield f"Replayed {report.replayed:,}: {report.matched:,} matched, {differing:,} differed."
     if report.disposed:
         yield f"Disposed of after their retention, and so not replayed: {report.disposed:,}."
-
-
-def _change(change: Change) -> str:
-    return f"{change.field}: {figure(change.before)} → {figure(change.after)}"
-
-
-def restatement(report: RestateReport) -> Iterator[str]:
-    for each in report.differences:
-        position = f"{each.instrument} · {each.portfolio} · valuation {figure(each.id)}"
-        yield f"{position}: {each.difference:+,f} RUB"
-        yield from (f"  {_change(change)}" for change in each.changes)
-        for cause in each.inputs:
-            about = " ".join(filter(None, (cause.kind, cause.subject, cause.period)))
-            detail = ": " + some([*map(_change, cause.changes)]) if cause.changes else ""
-            yield f"  input {cause.change}, {about}{detail}"
-    total = total_of(each.difference for each in report.differences)
-    yield (
-        f"Restated {report.restated:,}: {len(report.differences):,} changed, by {total:+,.2f} RUB "
-        "in all. Nothing was recorded."
-    )
 
 
 def settings(found: Sequence[Setting]) -> list[str]:

@@ -9,6 +9,7 @@ from attrs import evolve, frozen
 from calc.facts.calendar import YEARS
 from calc.methodologies.methodology import Language
 from ledger.errors import LedgerError
+from ledger.store import log
 from ledger.store.database import LAST_SEQUENCE, Database
 
 T = TypeVar("T")
@@ -64,6 +65,13 @@ class Context:
 
     def as_of(self, seq: int | None) -> "Context":
         """For reading the ledger as it stood at an entry. None leaves it as it is."""
+        if seq is not None:
+            with self.database.reading() as connection:
+                check_entry(seq, log.head(connection))
+        return self.as_of_known(seq)
+
+    def as_of_known(self, seq: int | None) -> "Context":
+        """The same with no query, for an entry that the log is known to hold."""
         return self if seq is None else evolve(self, database=self.database.as_of(seq))
 
     def require(self, permission: Permission) -> None:
@@ -85,6 +93,12 @@ def sequence_number(identifier: str | int) -> int | None:
     if digits.isascii() and digits.isdigit() and len(digits) < 20:
         return int(digits) if int(digits) <= LAST_SEQUENCE else None
     return None
+
+
+def check_entry(seq: int, latest: int) -> None:
+    """An answer as of an entry to come would change when that entry came."""
+    if seq > latest:
+        raise LedgerError("BAD_ARGUMENT", f"There is no entry {seq} yet. The latest is {latest}.")
 
 
 def stated_reason(text: str, what: str) -> str:

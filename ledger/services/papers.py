@@ -5,16 +5,17 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import orjson
-from attrs import frozen
+from attrs import evolve, frozen
 from sqlalchemy import Connection
 
 from calc.blocks import OF_ENTRIES
 from calc.canonical import Document
-from calc.methodologies.methodology import Language
-from ledger.errors import damaged
+from calc.methodologies.methodology import Language, Methodology
 from ledger.readers.tables import locate
 from ledger.services import queries
+from ledger.services.archive import Archive, Stored
 from ledger.services.context import Context
+from ledger.services.record_changes import Revision
 from ledger.services.valuation_views import (
     JudgementUsed,
     Notice,
@@ -25,9 +26,9 @@ from ledger.services.valuation_views import (
     trace_step,
     trace_view,
 )
+from ledger.services.versions import revisions_of
 from ledger.store import log, records
 from ledger.store.chains import Standing, subject_of
-from ledger.store.contents import BLOCKS
 
 
 @frozen(kw_only=True)
@@ -61,6 +62,8 @@ class WorkingPaper:
     trace: Sequence[TraceStep]
     inputs: Sequence[Input]
     position_sources: Sequence[SourceRows]
+    revision: Revision | None  # none for a first version, or if the one before is not held
+    revision_sources: Sequence[SourceRows]  # behind what changed, and imported since that version
     as_of: int  # the last entry that the run could see
     record: Document  # exactly what the digest covers
 
@@ -108,7 +111,10 @@ def _record_paper(
 ) -> RecordPaper:
     record, envelope = entry.payload["record"], entry.payload["envelope"]
     methodology = queries.methodologies_of(connection, [entry])[entry.seq]
-    evidence, (portfolio, instrument) = _Evidence(connection, [entry.payload]), subject_of(record)
+    evidence, (portfolio, instrument) = (
+        _Evidence(Stored(connection), [entry.payload]),
+        subject_of(record),
+    )
     steps = [step for part in ("trace", "findings", "results") for step in record.get(part, ())]
     said = [*filter(None, [record.get("reason")]), *record.get("warnings", ())]
     said += [warning for step in steps for warning in step.get("warnings", ())]
@@ -138,28 +144,62 @@ def working_papers(
         numbers = queries.existing(connection, identifiers)
         entries = log.read(connection, numbers)
         methodologies = queries.methodologies_of(connection, entries.values())
-        evidence = _Evidence(connection, [entry.payload for entry in entries.values()])
-        shown = queries.views_of(connection, [entries[n] for n in numbers], methodologies, language)
-    papers = []
-    for seq, valuation in zip(numbers, shown, strict=True):
-        record, envelope = entries[seq].payload["record"], entries[seq].payload["envelope"]
-        papers.append(
-            WorkingPaper(
-                valuation=valuation,
-                trace=trace_view(record, methodologies[seq], language),
-                inputs=evidence.inputs(record["inputs"], envelope["sources"]),
-                position_sources=evidence.rows(envelope["position"]),
-                as_of=envelope["as_of"],
-                record=record,
-            )
+        asked = [entries[seq] for seq in numbers]
+        shown = queries.views_of(connection, asked, methodologies, language)
+        return papers_of(Stored(connection), asked, shown, methodologies, language)
+
+
+def papers_of(
+    archive: Archive,
+    entries: Sequence[log.Entry],
+    shown: Sequence[Valuation],
+    methodologies: Mapping[int, Methodology],
+    language: Language,
+) -> list[WorkingPaper]:
+    evidence = _Evidence(archive, [entry.payload for entry in entries])
+    revised, papers = revisions_of(archive, entries), []
+    for entry, valuation in zip(entries, shown, strict=True):
+        record, envelope = entry.payload["record"], entry.payload["envelope"]
+        made = WorkingPaper(
+            valuation=valuation,
+            trace=trace_view(record, methodologies[entry.seq], language),
+            inputs=evidence.inputs(record["inputs"], envelope["sources"]),
+            position_sources=evidence.rows(envelope["position"]),
+            revision=None,
+            revision_sources=(),
+            as_of=envelope["as_of"],
+            record=record,
         )
+        if entry.seq in revised:
+            before, revision = revised[entry.seq]
+            made = evolve(made, revision=revision, revision_sources=_brought(made, before.payload))
+        papers.append(made)
     return papers
+
+
+def _brought(new: WorkingPaper, before: Document) -> list[SourceRows]:
+    """The rows behind a changed position or input that the version before could not see."""
+    old, seen = before["record"], set(before["record"]["inputs"])
+    sources = [*new.position_sources] if new.record["position"] != old["position"] else []
+    waiting = list(new.inputs)
+    while waiting:
+        if (each := waiting.pop()).digest not in seen:
+            seen.add(each.digest)
+            sources += each.sources
+            waiting += each.inputs
+    files: dict[tuple[int, str, str, str], SourceRows] = {}
+    for source in sources:
+        if (seq := int(source.import_id)) > before["envelope"]["as_of"]:
+            place = seq, source.file, source.file_digest, source.section or ""
+            rows = {*source.rows, *files.get(place, source).rows}
+            files[place] = evolve(source, rows=sorted(rows))
+    return [files[place] for place in sorted(files)]
 
 
 class _Evidence:
     """The blocks and imports behind some records, fetched a layer at a time."""
 
-    def __init__(self, connection: Connection, payloads: Sequence[Document]) -> None:
+    def __init__(self, archive: Archive, payloads: Sequence[Document]) -> None:
         self._blocks: dict[str, Document] = {}
         self._shown: dict[tuple[str, str], Input] = {}
         envelopes = [payload["envelope"] for payload in payloads]
@@ -173,12 +213,10 @@ class _Evidence:
                 else:
                     imports |= {source[0] for source in sources if source[2]}
             wanted -= self._blocks.keys()
-            bodies = BLOCKS.get(connection, wanted)
-            if lost := wanted - bodies.keys():
-                raise damaged(f"block {min(lost)}")
+            bodies = archive.blocks(wanted)
             self._blocks |= {digest: orjson.loads(body) for digest, body in bodies.items()}
             layer = [self._blocks[digest] for digest in wanted]
-        self._imports = log.read(connection, imports)
+        self._imports = archive.entries(imports)
 
     def inputs(self, digests: Sequence[str], sources: Sequence[Any]) -> list[Input]:
         return [self._input(*pair) for pair in zip(digests, sources, strict=True)]

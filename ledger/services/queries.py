@@ -1,5 +1,6 @@
 """Finding valuations."""
 
+import datetime as dt
 from collections.abc import Iterable, Mapping, Sequence
 
 from attrs import frozen
@@ -8,10 +9,12 @@ from sqlalchemy import Connection
 from calc.methodologies.methodology import Language, Methodology
 from ledger.errors import LedgerError
 from ledger.services.context import Context, check_dates, sequence_number
+from ledger.services.entry_kinds import not_found
 from ledger.services.methodologies import identify
 from ledger.services.valuation_views import Valuation, valuation_view
 from ledger.store import browsing, disposed, log, methodologies, records, valuations
 from ledger.store.browsing import Order as Order
+from ledger.store.chains import CURRENT, Standing
 from ledger.store.database import batches
 from ledger.store.valuations import Filter as Filter
 
@@ -23,6 +26,21 @@ class Page:
     valuations: Sequence[Valuation]
     has_more: bool
     as_of: int
+
+
+@frozen
+class Ended:
+    """The versions that a filter matches, and that no longer stand."""
+
+    superseded: int
+    voided: int
+    last: int  # the one recorded last
+
+    @classmethod
+    def among(cls, standings: Mapping[int, Standing]) -> "Ended | None":
+        ended = {seq: each for seq, each in standings.items() if each != CURRENT}
+        superseded = sum(each.superseded_seq is not None for each in ended.values())
+        return cls(superseded, len(ended) - superseded, max(ended)) if ended else None
 
 
 def list_valuations(
@@ -49,6 +67,14 @@ def list_valuations(
             found = browsing.in_order(connection, where, as_of, order, after, one_more)
         shown = views(connection, found[:limit], language)
     return Page(shown, has_more=len(found) > len(shown), as_of=as_of)
+
+
+def ended(context: Context, where: Filter, *, as_of: int | None = None) -> Ended | None:
+    context.require("read")
+    with context.as_of(as_of).database.reading() as connection:
+        span = where.date or dt.date.min, where.date or dt.date.max
+        numbers = valuations.versions_between(connection, where, *span)
+        return Ended.among(valuations.standings(connection, numbers))
 
 
 def latest_entry(context: Context) -> int:
@@ -87,8 +113,7 @@ def existing(
     for identifier, seq in numbers.items():
         if seq not in held:
             refuse_if_disposed(connection, seq)
-            message = f"There is no valuation {identifier!r}. `fairledger list` shows the ids."
-            raise LedgerError("NOT_FOUND", message)
+            raise not_found(connection, identifier, "valuation", "list")
     return list(dict.fromkeys(numbers.values()))
 
 
@@ -135,10 +160,14 @@ def checked(connection: Connection, where: Filter) -> int:
     """A filter that can match nothing is a slip, and is not to pass for an empty answer."""
     if where.methodology is not None:
         identify(connection, where.methodology)
+    check_filter(where)
+    return log.head(connection)
+
+
+def check_filter(where: Filter) -> None:
     if where.status not in (None, *STATUSES):
         raise LedgerError("BAD_ARGUMENT", f"A status is {' or '.join(STATUSES)}.")
     if where.level not in (None, 1, 2, 3):
         raise LedgerError("BAD_ARGUMENT", "A level is 1, 2 or 3.")
     if where.first and where.last:
         check_dates(where.first, where.last)
-    return log.head(connection)

@@ -29,6 +29,14 @@ class InputChange:
     changes: Sequence[Change]
 
 
+@frozen
+class Revision:
+    """How a version differs from the one that it supersedes."""
+
+    changes: Sequence[Change]
+    inputs: Sequence[InputChange]
+
+
 def record_changes(before: Document, after: Document) -> list[Change]:
     """Either record may be empty, for a position that is held on one side only."""
     if not before or not after:

@@ -174,14 +174,22 @@ def open_context(
     create: bool = True,
 ) -> Context:
     """Open a ledger as the holder of a token, or else as the system user."""
-    if location is None:
-        location = os.environ.get("FAIRLEDGER_DB") or "fairledger.db"
-    context = Context(Database(location, create=create), SYSTEM, progress)
+    context = Context(Database(_or_default(location), create=create), SYSTEM, progress)
     try:
         return context if token is None else signed_in(context, token)
     except LedgerError:
         context.database.close()
         raise
+
+
+def file_of(location: str | Path | None) -> str | None:
+    """The whole path of the file that `open_context` would open. None for a server's database."""
+    path = str(_or_default(location)).removeprefix("sqlite:///")
+    return None if "://" in path else str(Path(path).expanduser().absolute())
+
+
+def _or_default(location: str | Path | None) -> str | Path:
+    return (os.environ.get("FAIRLEDGER_DB") or "fairledger.db") if location is None else location
 
 
 def signed_in(context: Context, token: str) -> Context:

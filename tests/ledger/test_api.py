@@ -12,6 +12,9 @@ def test_an_id_serves_as_a_sequence_number(ledger, valued):
     [
         lambda ledger: ledger.show(3, "de"),
         lambda ledger: ledger.valuations(as_of="latest"),
+        lambda ledger: ledger.valuations(as_of=99999),
+        lambda ledger: ledger.restate(3, portfolio="P"),
+        lambda ledger: ledger.restate(date="2024-02-15", last="2024-02-14"),
         lambda ledger: ledger.value(None, "primorye"),
         lambda ledger: ledger.replay(3, date="2024-02-15"),
     ],

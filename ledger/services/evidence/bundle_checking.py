@@ -1,11 +1,8 @@
 """Checking and replaying a bundle, with no ledger."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from hashlib import sha256
-from itertools import zip_longest
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-import orjson
 from attrs import evolve
 
 from calc.canonical import Document, digest_of
@@ -13,9 +10,10 @@ from ledger.errors import LedgerError
 from ledger.proof import bundle, merkle
 from ledger.proof.bundle import Reader, Unfit
 from ledger.proof.held import SignedHead, read_checkpoint, read_keys
-from ledger.proof.notes import Malformed, Note, PublicKey, TreeHead, decoded, encoded
+from ledger.proof.notes import PublicKey, TreeHead, decoded, encoded
 from ledger.proof.repeating import Evidence, ReplayDifference, replay_one
 from ledger.services.context import Progress, no_progress
+from ledger.services.evidence import bundle_opening as opening
 from ledger.services.evidence.replaying import ReplayReport
 from ledger.services.evidence.verifying import (
     FROM_THE_LOG,
@@ -30,7 +28,7 @@ from ledger.store.derived import MALFORMED
 from ledger.store.log import Entry
 from ledger.store.scratch import Scratch, scratch
 
-_KEPT_BETWEEN_RECORDS, _MOST_IN_MEMORY = 48 << 20, 96 << 20  # bytes of blocks
+_KEPT_BETWEEN_RECORDS = 48 << 20  # bytes of blocks
 _DIFFERENCES_LISTED = 100
 
 
@@ -44,14 +42,9 @@ def verify_bundle(
     """Check a bundle's signatures, proofs and hashes, and replay its valuations."""
     given = None if key is None else read_keys(key)
     earlier = None if checkpoint is None else read_checkpoint(checkpoint)
-    try:
-        with bundle.reading(Path(path).expanduser()) as reader, scratch() as room:
-            return _Check(reader, room).run(given, earlier, progress)
-    except Unfit as error:
-        cause = str(error)
-    except MALFORMED as error:
-        cause = str(error) if isinstance(error, Malformed) else "its content is not laid out as one"
-    raise LedgerError("BAD_BUNDLE", f"{path} is not a sound bundle: {cause}. Ask for it again.")
+    file = Path(path).expanduser()
+    with opening.refusing_unsound(path), bundle.reading(file) as reader, scratch() as room:
+        return _Check(reader, room).run(given, earlier, progress)
 
 
 class _Check:
@@ -62,6 +55,7 @@ class _Check:
         self._named_files = room.shelf()  # by import and place
         self._cited_files = room.shelf()
         self._keys: list[Entry] = []
+        self._held: set[tuple[str, str]] = set()
         self._forget_blocks()
         self._differences: list[ReplayDifference] = []
         self._count = dict.fromkeys(("entries", "disposed", "blocks", "replayed", "matched"), 0)
@@ -69,11 +63,7 @@ class _Check:
     def run(
         self, given: Sequence[PublicKey] | None, earlier: SignedHead | None, progress: Progress
     ) -> Verification:
-        text = self._reader.whole(bundle.MANIFEST)
-        manifest, tally = orjson.loads(text), self._tally
-        if manifest["format"] != bundle.FORMAT:
-            message = "A newer release wrote this bundle, or it was altered. Upgrade Fairledger."
-            raise LedgerError("BAD_BUNDLE", message)
+        (text, manifest), tally = opening.read_manifest(self._reader), self._tally
         keys = given or [PublicKey.parse(each) for each in manifest["keys"]]
         report = Verification(
             ok=False,
@@ -82,7 +72,7 @@ class _Check:
             keys_from=GIVEN if given else FROM_THE_LOG,
             checkpoint_size=earlier.head.size if earlier else None,
         )
-        if not (signature := self._authenticate(text, manifest, keys)):
+        if not (signature := opening.authenticate(self._reader, text, manifest, keys, tally)):
             return evolve(report, findings=tally.listed())  # what is not vouched for is not parsed
 
         signed = SignedHead.parse(self._reader.whole(bundle.CHECKPOINT))
@@ -91,9 +81,13 @@ class _Check:
             self._check_consistency(earlier.head, head, manifest["consistency"])
         self._load_blocks()
         bar = iter(progress(range(manifest["valuations"]), "Replaying"))
-        for entry, chosen in self._proven(head):
-            self._note(entry)
-            if chosen:
+        for seq, entry, _, chosen, disposed in opening.proven_entries(self._reader, head, tally):
+            self._entries.add([seq])
+            self._count["entries"] += 1
+            self._count["disposed"] += disposed
+            if entry:
+                self._note(entry)
+            if entry and chosen:
                 next(bar, None)
                 self._replay(entry)
         next(bar, None)
@@ -114,22 +108,9 @@ class _Check:
             disposed=count["disposed"],
             blocks=count["blocks"],
             files=len(self._reader.files),
+            scope=opening.BundleScope.of(manifest, self._held),
             replay=ReplayReport(replayed=replayed, matched=matched, differences=self._differences),
         )
-
-    def _authenticate(
-        self, text: bytes, manifest: Document, keys: Sequence[PublicKey]
-    ) -> Note | None:
-        signature, tally = Note.parse(self._reader.whole(bundle.SIGNATURE)), self._tally
-        if not signature.signer(keys):
-            tally.add(bundle.SIGNATURE, None, "It is not a valid signature by any of the keys.")
-        elif signature.text != bundle.signed_text(text):
-            tally.add(bundle.MANIFEST, None, "It is not the one that was signed.")
-        else:
-            for name in (bundle.CHECKPOINT, bundle.ENTRIES, bundle.BLOCKS):
-                if self._reader.digest(name) != manifest["members"][name]:
-                    tally.add(name, None, "It does not match its digest in the manifest.")
-        return None if tally.counts else signature
 
     def _check_consistency(self, earlier: TreeHead, head: TreeHead, held: Document | None) -> None:
         proof = [decoded(n) for n in held["proof"]] if held and held["size"] == earlier.size else []
@@ -150,26 +131,6 @@ class _Check:
             self._cited_blocks.add(citations.cited_by_block(body))
             self._count["blocks"] += 1
 
-    def _proven(self, head: TreeHead) -> Iterator[tuple[Entry, bool]]:
-        lines, last = self._reader.lines(bundle.ENTRIES), 0
-        for place, header, body in zip_longest(lines, lines, lines, fillvalue=b""):
-            placed, stated = orjson.loads(place), orjson.loads(header)
-            seq, proof = stated["seq"], [decoded(each) for each in placed["proof"]]
-            if seq != placed["seq"] or seq <= last:
-                raise Unfit("its entries are out of order")
-            last = seq
-            self._entries.add([seq])
-            self._count["entries"] += 1
-            if not merkle.includes(head.size, head.root, seq - 1, merkle.leaf_hash(header), proof):
-                self._tally.add("entry", seq, "Its proof does not lead to the signed root.")
-            elif body == b"null" and not placed["chosen"]:
-                self._count["disposed"] += 1
-            elif sha256(body).hexdigest() != stated["payload"]:
-                self._tally.add("payload", seq, "It does not match the digest in its entry.")
-            else:
-                kind, time, actor = stated["kind"], stated["time"], stated["actor"]
-                yield Entry(seq, kind, time, actor, orjson.loads(body)), placed["chosen"]
-
     def _note(self, entry: Entry) -> None:
         if entry.kind == "key":
             self._keys.append(entry)
@@ -183,6 +144,7 @@ class _Check:
         if self._loaded > _KEPT_BETWEEN_RECORDS:
             self._forget_blocks()
         try:
+            self._held.add(opening.held_under(entry))
             self._note_citations(entry)
             self._evidence.fetch_for([entry.payload])
             found = replay_one(entry.seq, entry.payload, self._evidence)
@@ -213,8 +175,8 @@ class _Check:
         for digest in digests:
             found |= self._blocks.get([digest])
             self._loaded += len(found.get(digest, b""))
-            if self._loaded > _MOST_IN_MEMORY:
-                raise Unfit("one valuation in it cites more than can be held in memory")
+            if self._loaded > opening.MOST_IN_MEMORY:
+                raise Unfit(opening.TOO_MUCH)
         return found
 
     def _check_nothing_is_missing(self, manifest: Document) -> None:

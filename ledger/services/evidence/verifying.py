@@ -12,6 +12,7 @@ from ledger.errors import LedgerError
 from ledger.proof.held import Held, SignedHead, read_checkpoint, read_keys
 from ledger.proof.notes import PublicKey, encoded
 from ledger.services.context import Context, stated_reason
+from ledger.services.evidence.bundle_opening import BundleScope
 from ledger.services.evidence.replaying import ReplayReport
 from ledger.services.evidence.signing import public_key
 from ledger.store import log, rebuilding
@@ -38,6 +39,7 @@ class Verification:
     keys_from: str = FROM_THE_LOG
     checkpoint_size: int | None = None  # of the one that was given
     replay: ReplayReport | None = None  # of a bundle
+    scope: BundleScope | None = None  # likewise
 
     @classmethod
     def of_unopened(cls, error: LedgerError) -> Self:

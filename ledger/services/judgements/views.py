@@ -10,6 +10,7 @@ from sqlalchemy import Connection
 from calc.facts.kinds import fold
 from ledger.errors import LedgerError
 from ledger.services.context import Context, sequence_number
+from ledger.services.entry_kinds import not_found
 from ledger.services.valuation_views import Attachment
 from ledger.store import judgements as stored
 from ledger.store.log import Entry
@@ -55,18 +56,31 @@ class JudgementView:
 
 
 def history(
-    context: Context, *, status: str | None = None, instrument: str | None = None
+    context: Context,
+    *,
+    status: str | None = None,
+    instrument: str | None = None,
+    on: dt.date | None = None,
+    portfolio: str | None = None,
 ) -> list[JudgementView]:
-    """Every judgement ever proposed, in that order."""
+    """Every judgement ever proposed, in that order; or those in force on a date.
+
+    One that names no portfolio is about each of them.
+    """
     context.require("read")
     if status not in (None, *STATUSES):
         raise LedgerError("BAD_ARGUMENT", f"A status is one of {', '.join(STATUSES)}.")
     with context.database.reading() as connection:
-        found = stored.every(connection).values()
+        found = list(stored.every(connection).values())
+        in_force = None if on is None else stored.in_force(connection, on, on)
     if instrument is not None:
         name = fold(instrument)
         securities = {e.security for e in found if fold(e.judgement.instrument or "") == name}
-        return [view(e) for e in found if e.security in {name, *securities} and _is(e, status)]
+        found = [each for each in found if each.security in {name, *securities}]
+    if in_force is not None:
+        found = [each for each in found if each.proposal.seq in in_force]
+    if portfolio is not None:
+        found = [each for each in found if each.judgement.portfolio in (None, portfolio)]
     return [view(each) for each in found if _is(each, status)]
 
 
@@ -88,8 +102,7 @@ def existing(connection: Connection, identifiers: Iterable[str | int]) -> list[s
     held = stored.by_number(connection, numbers.values())
     for identifier, seq in numbers.items():
         if seq not in held:
-            message = f"There is no judgement {identifier!r}. `judgement history` shows the ids."
-            raise LedgerError("NOT_FOUND", message)
+            raise not_found(connection, identifier, "judgement", "judgement history")
     return list(held.values())
 
 

@@ -155,7 +155,7 @@ def test_bad_input_exits_two_with_one_json_document(cli, valued, command):
     assert printed.json["error"]["message"]
 
 
-def test_a_fault_of_ours_shows_no_traceback(cli, monkeypatch):
+def test_a_fault_of_ours_shows_no_traceback(cli, ledger, monkeypatch):
     monkeypatch.delenv("FAIRLEDGER_DEBUG")
     monkeypatch.setattr(Ledger, "imports", lambda _: 1 / 0)
     printed = cli("imports")
@@ -185,3 +185,47 @@ def test_a_closed_pipe_is_not_reported_as_a_difference(ledger, db):
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as listing:
         listing.stdout.close()
         assert (listing.stderr.read(), listing.wait()) == (b"", 141)
+
+
+def test_a_command_that_makes_a_ledger_says_so(cli, tmp_path, monkeypatch):
+    first, again = (cli("--db", "typo.db", "replay", "--all", *JSON) for _ in range(2))
+    assert (first.err, again.err) == (f"Created a new ledger: {tmp_path / 'typo.db'}\n", "")
+    assert first.json["replayed"] == 0
+    assert str(tmp_path / "copy.db") in cli("--db", "typo.db", "copy", "copy.db").err
+    assert "Created" not in cli("--db", "absent.db", "verify").err
+    monkeypatch.setenv("FAIRLEDGER_TOKEN", "fl_of_the_real_ledger")
+    assert str(tmp_path / "url.db") in cli("--db", "sqlite:///url.db", "list").err
+
+
+def test_a_span_takes_a_line_a_day_and_ends_with_the_last_days_totals(cli, valued):
+    span = ("--from", "13.02.2024", "--to", "2024-02-15")
+    lines = cli("value", *span, "--methodology", "primorye").out.splitlines()
+    assert [line[:10] for line in lines[:4]] == ["2024-02-13", "2024-02-14", "2024-02-15", ""]
+    assert lines[2].endswith("17,000.00 RUB · not valued: 1")
+    words = " ".join(" ".join(lines).split())
+    assert words.count("Total") == 1
+    assert "Total 2 17,000.00 Not valued: 1 NO_PRICE (1): BOND" in words
+    assert cli("replay", *span, *JSON).json["matched"] == 12
+
+
+def test_a_span_does_not_hide_what_was_not_valued_before_its_last_day(cli, valued, write):
+    cli("import", write("date,instrument,trades,wap\n2024-02-15,BOND,20,75"))
+    printed = cli("value", "--from", "2024-02-14", "--to", *VALUE[2:-1], "primorye").out
+    assert "NO_PRICE (1): BOND (last on 2024-02-14)" in printed
+
+
+@pytest.mark.parametrize(
+    ("day", "status"), [("15.2.2024", 0), ("02.15.2024", 2), ("15.02.24", 2), ("15/02/2024", 2)]
+)
+def test_a_date_with_dots_has_the_day_first_and_a_whole_year(cli, valued, day, status):
+    assert cli("replay", "--date", day).status == status
+
+
+def test_restate_speaks_plainly_and_says_what_its_methodology_did(cli, valued, write):
+    cli("import", write("date,instrument,trades,wap\n2024-02-14,TWIN,2,75"))
+    own = cli("restate", *VALUE[1:]).out
+    assert ("input changed, analogue TWIN" in own, "/" in own, "_" in own) == (True, False, False)
+    assert ("Taken as valuations of interprogress@1: 3." in own, "instead" in own) == (True, False)
+    assert "valued under primorye@1 instead: 3." in cli("restate", *VALUE[1:-1], "primorye").out
+    russian = cli("restate", valued["TWIN"], "--lang", "ru").out
+    assert "справедливая стоимость: 8000.00 → 7500.00" in russian

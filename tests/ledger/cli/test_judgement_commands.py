@@ -60,3 +60,22 @@ def test_a_proposal_sets_exactly_one_thing(acting, valued, options):
 def test_each_command_speaks_to_people_and_to_programs(cli, valued, arguments, says):
     assert says in cli(*arguments).out
     assert isinstance(cli(*arguments, *JSON).json, list | dict)
+
+
+def test_the_history_of_a_date_or_a_portfolio(acting):
+    def propose(*scope):
+        asked = ("--adjustment", 2, "--instrument", "BOND", "--from", "2024-02-15", *scope)
+        return acting("desk", "propose", *asked, "--reason", "Why.", *JSON).json[0]["id"]
+
+    def history(*filters):
+        return [each["id"] for each in acting("desk", "history", *filters, *JSON).json]
+
+    anywhere, in_p, undecided = propose(), propose("--portfolio", "P"), propose()
+    for each, flag in ((anywhere, "--note"), (in_p, "--reason")):
+        (approved,) = acting("risk", "approve", each, flag, "Seen.", *JSON).json
+        assert approved["decision"]["reason"] == "Seen."
+    acting("risk", "withdraw", in_p, "--from", "2024-02-20", "--reason", "Cleared.")
+    days = [history("--date", f"2024-02-{day}") for day in (14, 19, 20)]
+    assert days == [[], [anywhere, in_p], [anywhere]]
+    assert history("--portfolio", "P") == [anywhere, in_p, undecided]
+    assert history("--portfolio", "Q") == [anywhere, undecided]

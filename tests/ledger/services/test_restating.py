@@ -42,3 +42,14 @@ def test_so_is_a_portfolio_imported_since(ledger, valued, write):
     assert [(d.portfolio, d.difference) for d in ledger.restate(date=DAY).differences] == [
         ("Q", 800)
     ]
+
+
+def test_a_span_is_restated_date_by_date_and_a_portfolio_alone(ledger, valued, write):
+    ledger.value("2024-02-16", "baltinvest")
+    ledger.import_files(write("date,portfolio,instrument,quantity\n2024-01-26,Q,TWIN,1"))
+    span = {"date": "2024-02-01", "last": "2024-02-29"}
+    found = [(d.date.day, d.portfolio) for d in ledger.restate(**span).differences]
+    assert found == [(15, "Q"), (16, "Q")]
+    report = ledger.restate(**span, portfolio="P", methodology="baltinvest")
+    assert (report.restated, report.of_other_methodologies) == (6, 3)
+    assert (report.methodology, {d.date.day for d in report.differences}) == ("baltinvest@1", {15})

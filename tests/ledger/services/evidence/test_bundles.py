@@ -7,7 +7,7 @@ from hashlib import sha256
 import pytest
 
 from calc.pricing import bond
-from ledger import LedgerError, verify_bundle
+from ledger import LedgerError, open_bundle, verify_bundle
 from ledger.proof.keyring import Keyring
 from ledger.proof.notes import Note, PublicKey
 
@@ -202,3 +202,76 @@ def test_what_is_no_bundle_is_refused(bundle, cli, tmp_path, write):
     for path in (bzip2, tmp_path, tmp_path / "absent", write(""), write("PK")):
         printed = cli("verify", path)
         assert (printed.status, printed.err.startswith(f"Error: {path} ")) == (2, True)
+
+
+def test_verifying_it_gives_its_scope(full, cli, tmp_path):
+    full.export_bundle(path := tmp_path / "p.zip", "2024-02-01", DAY, portfolio="P")
+    assert cli("verify", path, "--format", "json").json["scope"] == {
+        "first": "2024-02-01",
+        "last": DAY,
+        "methodology": None,
+        "instrument": None,
+        "portfolio": "P",
+        "methodologies": ["interprogress@1"],
+        "portfolios": ["P"],
+    }
+    printed = " ".join(cli("verify", path).out.split())
+    assert f"Dates 2024-02-01 to {DAY} Methodologies interprogress@1" in printed
+
+
+def test_it_reads_as_the_ledger_does(full, bundle):
+    ids = [place["seq"] for place, _, _ in entries_of(members_of(bundle)) if place["chosen"]]
+    with open_bundle(bundle) as opened:
+        papers = [opened.show(each, "ru") for each in ids]
+        assert papers == [full.show(each, "ru") for each in ids]
+        assert any(p.revision for p in papers)
+        assert any(p.valuation.voided for p in papers)
+        for filters in (
+            *({}, {"as_of": ids[2]}, {"instrument": "twin"}, {"level": 1}, {"portfolio": "Q"}),
+            *({"methodology": "Interprogress"}, {"date": DAY, "status": "valued"}),
+        ):
+            assert opened.valuations(**filters) == full.valuations(**filters), filters
+        for filters in ({"as_of": 99999}, {"methodology": "primorye"}, {"level": 4}):
+            with pytest.raises(LedgerError):
+                opened.valuations(**filters)
+
+
+def test_it_is_read_with_no_ledger_and_a_reminder(bundle, cli, tmp_path, monkeypatch):
+    (laptop := tmp_path / "laptop").mkdir()
+    monkeypatch.chdir(laptop)
+    listed = cli("list", "--bundle", bundle, "--format", "json")
+    shown = cli("show", listed.json[0]["id"], "--bundle", bundle, "--lang", "ru").out
+    assert listed.json[0]["digest"] in shown
+    assert all("`fairledger verify BUNDLE" in each for each in (listed.err, shown))
+    assert "1 voided" in cli("list", "--bundle", bundle, "--instrument", "OTHER").out
+    assert "The bundle has no valuation '1'" in cli("show", 1, "--bundle", bundle).err
+    assert list(laptop.iterdir()) == []
+
+
+def test_altered_content_is_not_read(full, bundle, cli):
+    members, twin = members_of(bundle), full.valuations(instrument="TWIN")[0].id
+    for name, old, new in (
+        ("entries.jsonl", b'"price":"80"', b'"price":"81"'),
+        ("blocks.jsonl", b'"wap":"80"', b'"wap":"81"'),
+    ):
+        assert old in members[name]
+        altered = members | {name: members[name].replace(old, new)}
+        for each in (altered, signed_again(altered)):
+            printed = cli("show", twin, "--bundle", repacked(bundle, each), "--format", "json")
+            assert (printed.status, printed.json["error"]["code"]) == (2, "BAD_BUNDLE")
+
+
+def test_reading_keeps_to_the_limit_on_memory(full, bundle, cli, monkeypatch):
+    monkeypatch.setattr("ledger.services.evidence.bundle_opening.MOST_IN_MEMORY", 100)
+    assert "more than can be held" in cli("show", full.valuations()[0].id, "--bundle", bundle).err
+
+
+def test_a_version_is_shown_without_the_one_before(ledger, valued, write, cli):
+    for version in (1, 2):
+        own = f'name = "own"\nversion = {version}\nextends = "interprogress@1"'
+        ledger.add_methodology(write(own, f"own{version}.toml"))
+    _, new = (ledger.value(DAY, f"own@{version}").valuations[0] for version in (1, 2))
+    ledger.export_bundle("new.zip", DAY, DAY, "own@2")
+    said = f"record {new.supersedes}, is not held here"
+    assert said in cli("show", new.id, "--bundle", "new.zip").out
+    assert "methodology: own@1 → own@2" in cli("show", new.id).out
