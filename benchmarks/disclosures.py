@@ -1,9 +1,11 @@
 """A quarter of 10,000 positions a day exported, beside a bare script that adds up its register.
 
-Valuing the quarter takes minutes. Give a folder to keep the ledger in, and it is made only once.
+Each day is imported and then valued, which takes minutes. Give a folder to keep the ledger in, and
+it is made only once. A second argument is another number of securities.
 """
 
 import csv
+import shutil
 import sys
 import tempfile
 from collections import defaultdict
@@ -18,15 +20,16 @@ import xlsxwriter
 from benchmarks.memory import peak_megabytes
 from benchmarks.timing import FAIRLEDGER, report, seconds, timed
 from calc.facts.calendar import days_between, is_working_day
+from ledger import Ledger
 
 SECURITIES, PORTFOLIOS, ROUNDS = 2_500, 4, 3
 OPENING, LAST = date(2024, 3, 29), date(2024, 6, 30)
 PEER = "Peer: a script that sums the register's CSV by level, and lists both dates in XLSX"
 
 
-def tables() -> Iterator[tuple[str, list[str]]]:
+def tables(securities: int) -> Iterator[tuple[str, list[str]]]:
     """Half are bonds. One in 20 never trades, one in 50 stops, and one in 10 is bought monthly."""
-    names = [f"SYN-{n}" for n in range(SECURITIES)]
+    names = [f"SYN-{n}" for n in range(securities)]
     days = list(filter(is_working_day, days_between(OPENING - timedelta(31), LAST)))
     terms = ("share,,,", "bond,1000,zero,2026-06-30")
     yield (
@@ -57,14 +60,21 @@ def tables() -> Iterator[tuple[str, list[str]]]:
     )
 
 
-def fill(folder: Path) -> None:
-    (market := folder / "market").mkdir(parents=True, exist_ok=True)
-    for number, (header, rows) in enumerate(tables()):
-        (market / f"{number}.csv").write_text("\n".join([header, *rows]), "utf-8")
-    ours: list[str | Path] = [FAIRLEDGER, "--db", folder / "making.db"]
-    seconds([*ours, "import", market])
-    span = "--date", str(OPENING), "--to", str(LAST)
-    seconds([*ours, "value", *span, "--methodology", "interprogress"])
+def fill(folder: Path, securities: int) -> None:
+    days = defaultdict[str, dict[str, list[str]]](lambda: defaultdict(list))
+    for header, rows in tables(securities):
+        for row in rows:
+            day = row[:10] if header.startswith("date") else ""
+            days[max(day, str(OPENING))][header].append(row)
+    folder.mkdir(parents=True, exist_ok=True)
+    with Ledger(folder / "making.db") as ledger:
+        for day, own in sorted(days.items()):
+            paths = [folder / f"{number}.csv" for number in range(len(own))]
+            for path, (header, rows) in zip(paths, own.items(), strict=True):
+                path.write_text("\n".join([header, *rows]), "utf-8")
+            ledger.import_files(*paths)
+            if is_working_day(date.fromisoformat(day)):
+                ledger.value(day, "interprogress")
     (folder / "making.db").rename(folder / "quarter.db")
 
 
@@ -82,19 +92,23 @@ def peer(register: Path, out: Path) -> None:
     book.close()
 
 
-def main(folder: Path) -> None:
+def main(folder: Path, securities: int) -> None:
     if not (folder / "quarter.db").exists():
-        fill(folder)
-    # After a late import, a report values both its dates again to see that they still stand.
-    (late := folder / "late.csv").write_text("issuer,type\nSYN-LATE,corporate", "utf-8")
-    seconds([FAIRLEDGER, "--db", folder / "quarter.db", "import", late])
+        fill(folder, securities)
+    # After a correction, a report reads the envelopes of that date and of all that follow.
+    shutil.copy(folder / "quarter.db", folder / "corrected.db")
+    corrected = "date,instrument,trades,volume,wap\n2024-04-24,SYN-4,20,2000,70"
+    (late := folder / "late.csv").write_text(corrected, "utf-8")
+    seconds([FAIRLEDGER, "--db", folder / "corrected.db", "import", late])
 
-    def export(kind: str, name: str, first: str = "2024-04-01") -> list[str | Path]:
+    def export(
+        kind: str, name: str, first: str = "2024-04-01", ledger: str = "quarter.db"
+    ) -> list[str | Path]:
         asked = "--from", first, "--to", str(LAST), "--methodology", "interprogress"
         return [
             FAIRLEDGER,
             "--db",
-            folder / "quarter.db",
+            folder / ledger,
             "export",
             kind,
             *asked,
@@ -106,6 +120,10 @@ def main(folder: Path) -> None:
     for _ in range(ROUNDS):
         for kind, form in (("ifrs13", "xlsx"), ("adjustments", "xlsx"), ("valuations", "csv")):
             times[f"`export {kind}`, {form}"].append(seconds(export(kind, f"{kind}.{form}")))
+        again = export("ifrs13", "corrected.xlsx", ledger="corrected.db")
+        times["`export ifrs13`, xlsx, after a price of 24 April is corrected"].append(
+            seconds(again)
+        )
         times[PEER].append(timed(partial(peer, folder / "valuations.csv", folder / "peer.xlsx")))
     report(times, PEER)
     for first, form in (("06-24", "csv"), ("04-01", "csv"), ("06-24", "xlsx"), ("06-01", "xlsx")):
@@ -115,4 +133,5 @@ def main(folder: Path) -> None:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        main(Path(sys.argv[1] if sys.argv[1:] else scratch))
+        size = int(sys.argv[2]) if sys.argv[2:] else SECURITIES
+        main(Path(sys.argv[1] if sys.argv[1:] else scratch), size)

@@ -72,10 +72,8 @@ def export(
     _check(kind, asked)
     with _span(context, kind, asked, as_of) as span:
         report = REPORTS[kind](span)
-        if strict and (gaps := {k: n for k, n in span.counts.items() if k not in REMARKS}):
-            listed = "; ".join(f"{Words('en')(gap)}: {n:,}" for gap, n in gaps.items())
-            message = f"Nothing was exported. {listed}. A report that is not strict lists them."
-            raise LedgerError("INCOMPLETE", message)
+        if strict:
+            _refuse_gaps(span)
         return _written(context, span, report, path, _spelled(kind, asked))
 
 
@@ -86,6 +84,7 @@ def export_restatements(
     *,
     language: Language = "en",
     as_of: int | None = None,
+    strict: bool = False,
 ) -> Export:
     """Both sides are made by this release: the filing as of its own entry, and as of now."""
     context.require("read")
@@ -98,12 +97,13 @@ def export_restatements(
         raise LedgerError("BAD_ARGUMENT", f"Entry {as_of} is before that filing.")
     asked = evolve(_parsed(entry.payload["parameters"]), language=language)
     _check(kind, asked)
-    with _span(context, kind, asked, entry.payload["as_of"]) as span:
+    with _span(context, kind, asked, entry.payload["as_of"], checked=False) as span:
         then = REPORTS[kind](span)
     with _span(context, kind, asked, as_of) as span:
-        report = restated.report(
-            span, entry, then, REPORTS[kind](span), _where(span.connection, kind, asked)
-        )
+        now = REPORTS[kind](span)
+        if strict:
+            _refuse_gaps(span)
+        report = restated.report(span, entry, then, now, _where(span.connection, kind, asked))
         return _written(context, span, report, path, {"filing": entry.seq, "language": language})
 
 
@@ -183,6 +183,16 @@ def _check(kind: str, asked: Parameters) -> None:
         raise LedgerError("BAD_ARGUMENT", "A shift is more than 0, and less than 100.")
 
 
+def _refuse_gaps(span: Span) -> None:
+    if gaps := {gap: n for gap, n in span.counts.items() if gap not in REMARKS}:
+        listed = "; ".join(f"{Words('en')(gap)}: {n:,}" for gap, n in gaps.items())
+        message = f"Nothing was exported. {listed}. A report that is not strict lists them."
+        if span.remedy:
+            run = ", then ".join(f"`{command}`" for command in span.remedy)
+            message += f" For what is out of date, run {run}."
+        raise LedgerError("INCOMPLETE", message)
+
+
 def _where(connection: Connection, kind: str, asked: Parameters) -> valuations.Filter:
     """The opening balance may be that of the last working day before it."""
     if kind == "valuations":
@@ -191,7 +201,9 @@ def _where(connection: Connection, kind: str, asked: Parameters) -> valuations.F
 
 
 @contextmanager
-def _span(context: Context, kind: str, asked: Parameters, as_of: int | None) -> Iterator[Span]:
+def _span(
+    context: Context, kind: str, asked: Parameters, as_of: int | None, *, checked: bool = True
+) -> Iterator[Span]:
     """As of the last entry that bears on it, so that this number alone gives the report again."""
     if as_of is not None and not 0 <= as_of <= (latest := queries.latest_entry(context)):
         raise LedgerError("BAD_ARGUMENT", f"There is no entry {as_of}. The latest is {latest}.")
@@ -199,7 +211,7 @@ def _span(context: Context, kind: str, asked: Parameters, as_of: int | None) -> 
         queries.checked(connection, where := _where(connection, kind, asked))
         past = context.as_of(periods.last_bearing_on(connection, where, asked.last))
     with past.database.reading() as connection, localcontext(MODELS):
-        yield Span(past, connection, asked)
+        yield Span(past, connection, asked, checked=checked)
 
 
 def _written(

@@ -3,7 +3,7 @@
 A calculation is pure. If each question that it asked has the answer that it had, so has the record.
 """
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence, Set
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -12,6 +12,7 @@ from sqlalchemy import Connection
 
 from calc.blocks import OF_ENTRIES, Question
 from calc.canonical import Document
+from calc.facts import kinds
 from calc.facts.kinds import QUOTE, TRADING
 from calc.facts.rows import Row
 from calc.knowledge.answers import Knowledge
@@ -26,6 +27,19 @@ from ledger.store.citations import trails_in
 from ledger.store.contents import BLOCKS
 from ledger.store.database import batches, looking_back
 from ledger.workers.release import release
+
+Touched = Mapping[str, Set[str]]
+"""By kind of fact, every subject, as it was filed, of which something may have changed."""
+
+# For a kind of question, the kinds of fact about its own subject that answer it.
+_ANSWERED_FROM = {
+    **{
+        k.name: (k,)
+        for k in (TRADING, QUOTE, kinds.SCHEDULE, kinds.RATING, kinds.EVENT, kinds.FINANCIALS)
+    },
+    "security": (kinds.TERMS, kinds.LISTING, TRADING),
+}
+_NAMING = {k.name for k in (kinds.TERMS, kinds.LISTING, kinds.ISSUER, kinds.CONTRACT, kinds.LOAN)}
 
 
 class Standing(NamedTuple):
@@ -44,11 +58,11 @@ def standing(
     """By portfolio and instrument. Each stands if its position is still the same."""
     chains = indexing.INDEX.chains(connection, knowledge.on, methodology.name, portfolios)
     numbers = sorted(link.seq for link in chains.values() if not link.voided_seq)
-    found, since = {}, dict[int, _Since]()
+    found, review = {}, Review(connection, knowledge)
     for batch in batches(numbers, 1000):
         rows = log.stored(connection, batch)
         read = [(row, row.entry(body)) for row in rows if row.is_chained and (body := row.body)]
-        shared = _Shared(connection, [entry.payload["envelope"] for _, entry in read])
+        alike = {}
         for row, entry in read:
             record, envelope = entry.payload["record"], entry.payload["envelope"]
             made = record["methodology"]["digest"], envelope["strict"], envelope["release"]
@@ -57,12 +71,33 @@ def standing(
             link = chains.get(subject_of(record))
             if link is None or link.seq != row.seq or record["date"] != str(knowledge.on):
                 raise damaged(f"the index of valuation {row.seq}")
-            if (as_of := envelope["as_of"]) not in since:
-                since[as_of] = _Since(connection, knowledge, as_of)
-            if since[as_of].leaves(envelope, shared):
-                kept = Kept(subject_of(record), row, brief_of(record))
+            alike[row.seq] = row
+        for entry, stands in review.of([entry for row, entry in read if row.seq in alike]):
+            if stands:
+                record = entry.payload["record"]
+                kept = Kept(subject_of(record), alike[entry.seq], brief_of(record))
                 found[kept.subject] = Standing(record["position"], kept)
     return found
+
+
+class Review:
+    """Holds valuations of one date against what is now known."""
+
+    def __init__(
+        self, connection: Connection, knowledge: Knowledge, touched: Touched | None = None
+    ) -> None:
+        """`touched` spares it from looking up what is known to be as it was."""
+        self._connection, self._knowledge, self._touched = connection, knowledge, touched
+        self._since: dict[int, _Since] = {}
+
+    def of(self, entries: Sequence[log.Entry]) -> Iterator[tuple[log.Entry, bool]]:
+        """Each, with whether all that it asked has the answer that it had."""
+        envelopes = [entry.payload["envelope"] for entry in entries]
+        shared = _Shared(self._connection, envelopes)
+        for entry, envelope in zip(entries, envelopes, strict=True):
+            if (as_of := envelope["as_of"]) not in self._since:
+                self._since[as_of] = _Since(self._connection, self._knowledge, as_of, self._touched)
+            yield entry, self._since[as_of].leaves(envelope, shared)
 
 
 class _Shared:
@@ -90,8 +125,11 @@ class _Shared:
 class _Since:
     """What has changed for a date since an entry."""
 
-    def __init__(self, connection: Connection, now: Knowledge, as_of: int) -> None:
-        self._now = now
+    def __init__(
+        self, connection: Connection, now: Knowledge, as_of: int, touched: Touched | None
+    ) -> None:
+        self._now, self._touched = now, touched
+        self._renamed = touched is None or not _NAMING.isdisjoint(touched)
         with looking_back(connection, as_of):
             self._then = knowledge_on(connection, now.on)
         self._learned = bool(log.first_after(connection, as_of, LEARNED))
@@ -125,8 +163,30 @@ class _Since:
 
     def _same(self, question: Question) -> bool:
         if question not in self._answers:
-            self._answers[question] = self._now.answers_as(self._then, question)
+            same = self._untouched(question) or self._now.answers_as(self._then, question)
+            self._answers[question] = same
         return self._answers[question]
+
+    def _untouched(self, question: Question) -> bool:
+        kind, subject, _ = question
+        if (touched := self._touched) is None or kind not in _ANSWERED_FROM:
+            return False
+        names = self._now.names
+        if kind == "security":
+            if self._renamed and (kinds.ISSUER.name in touched or not self._same_security(subject)):
+                return False
+            subject = names.security(subject)
+        spellings = names.of(subject)
+        if self._renamed and spellings != self._then.names.of(subject):
+            return False
+        own = (touched.get(each.name, ()) for each in _ANSWERED_FROM[kind])
+        return not any(name in subjects for subjects in own for name in spellings)
+
+    def _same_security(self, name: str) -> bool:
+        """Whether a name leads where it did, and not to a contract or a loan."""
+        now, then = both = self._now.names, self._then.names
+        agreed = any(name in each.contracts or name in each.loans for each in both)
+        return not agreed and now.security(name) == then.security(name)
 
     @cached_property
     def _same_months(self) -> bool:
@@ -136,4 +196,6 @@ class _Since:
 
     @cached_property
     def _same_securities(self) -> bool:
-        return not self._learned or self._now.names.securities == self._then.names.securities
+        if not self._learned or not self._renamed:
+            return True
+        return self._now.names.securities == self._then.names.securities

@@ -8,10 +8,10 @@ from typing import NamedTuple
 from calc.facts.calendar import days_between
 from ledger.errors import LedgerError
 from ledger.reports.layout import Words
+from ledger.services.disclosures import staleness
 from ledger.services.disclosures.coverage import held_on, unmatched
 from ledger.services.disclosures.papers import Paper, papers
 from ledger.services.disclosures.span import Gap, Key, Span, last_working
-from ledger.services.disclosures.staleness import stale
 from ledger.services.judgements import queueing
 from ledger.store.periods import Line
 from ledger.store.valuations import Filter
@@ -43,11 +43,6 @@ def balance(span: Span, day: dt.date) -> Balance:
     for portfolio in sorted({portfolio for portfolio, _ in held} - dates.keys()):
         span.no_run(day, portfolio)
     span.gaps += unmatched(span, day, held, lines)
-    flagged = {gap.valuation for gap in span.gaps}
-    for each in sorted({*dates.values()}):
-        span.gaps += stale(
-            span, each, (p for p in read.values() if p.date == each and p.seq not in flagged)
-        )
     _open_items(span, lines, read, dates)
     return Balance(
         day, dates, held.keys(), {k: [read[n.seq] for n in own] for k, own in by_key.items()}
@@ -83,7 +78,9 @@ def balances(span: Span) -> tuple[Balance, Balance]:
             "For a quarter, give its first and last days."
         )
         raise LedgerError("BAD_ARGUMENT", message)
-    return balance(span, opening), balance(span, span.asked.last)
+    both = balance(span, opening), balance(span, span.asked.last)
+    staleness.check(span, opening, both[0].dates)
+    return both
 
 
 def dates_of(words: Words, both: Sequence[Balance]) -> list[tuple[str, str]]:

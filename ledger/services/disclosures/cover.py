@@ -24,6 +24,8 @@ def cover(span: Span, kind: str, facts: Sequence[tuple[str, str]] = ()) -> Sheet
     for gap in dict.fromkeys([*_ALWAYS, *sorted(counts)]):
         row = words(gap), named if gap == "no_run" else words(f"{gap}_means"), counts[gap]
         rows.append(Alert(row) if counts[gap] else (row[0], None, 0))
+        if gap == "outdated":
+            rows += [(words("remedy"), command, None) for command in span.remedy]
     return Sheet(
         name=words("summary"),
         title=words(kind),

@@ -27,8 +27,6 @@ class Paper(NamedTuple):
     result: Document
     adjustments: Sequence[Document]
     methodology: Methodology
-    as_of: int  # the last entry that its run knew of
-    strict: bool
 
     @property
     def level(self) -> int | None:
@@ -73,8 +71,6 @@ def papers(span: Span, numbers: Iterable[int]) -> dict[int, Paper]:
             result=record["result"],
             adjustments=record["adjustments"],
             methodology=methodology,
-            as_of=entry.payload["envelope"]["as_of"],
-            strict=entry.payload["envelope"]["strict"],
         )
     return found
 

@@ -9,6 +9,7 @@ from attrs import evolve
 from calc.methodologies.methodology import Methodology
 from calc.numbers import ZERO
 from ledger.reports.layout import Bar, Cell, Kind, Report, Sheet, Words
+from ledger.services.disclosures import staleness
 from ledger.services.disclosures.changes import judgements, technique
 from ledger.services.disclosures.cover import cover, open_items
 from ledger.services.disclosures.coverage import held_on, unmatched
@@ -59,6 +60,7 @@ def report(span: Span) -> Report:
             days.append(day)
             bars.append(Bar(words.day(day), ZERO, roubles(sums), "whole"))
             span.used |= {m.id for m in _methodologies(span, day, {n.methodology for n in lines})}
+    staleness.check(span, asked.first)
     columns = words.columns(date="date", positions="count", not_valued="count")
     by_date = Sheet(
         name=words("by_date"),

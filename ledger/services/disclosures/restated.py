@@ -8,6 +8,7 @@ from calc.blocks import Block
 from calc.canonical import Document
 from calc.numbers import ZERO
 from ledger.reports.layout import Alert, Cell, Report, Sheet, Words
+from ledger.services.disclosures.cover import open_items
 from ledger.services.disclosures.span import Span, roubles
 from ledger.services.record_changes import input_changes
 from ledger.store import log, periods, valuations
@@ -26,8 +27,10 @@ def report(
         for place in dict.fromkeys([*filed, *current])
         if (a := filed.get(place, Decimal("0.00"))) != (b := current.get(place, Decimal("0.00")))
     ]
-    listed = list(_valuations(span, where, as_of))
-    counted = (("figures_changed", len(moved)), ("valuations_changed", len(listed)))
+    changed, alike = list[Sequence[Cell]](), list[Sequence[Cell]]()
+    for differs, row in _valuations(span, where, as_of):
+        (changed if differs else alike).append(row)
+    counted = (("figures_changed", len(moved)), ("valuations_changed", len(changed)))
     about = words(
         "filed",
         id=filing.seq,
@@ -41,6 +44,7 @@ def report(
         (words("digest"), filing.payload["digest"], None),
     ]
     summary += [(Alert if count else tuple)((words(name), None, count)) for name, count in counted]
+    summary.append((words("inputs_only"), None, len(alike)))
     summary += list(now.sheets[0].rows)
     amounts = words.columns(as_filed="money", as_now="money", change="money")
     held = words.columns(date="date", portfolio="text", instrument="text", status="text")
@@ -63,10 +67,11 @@ def report(
         ),
         Sheet(
             name=words("restated"),
-            title=words("valuations_changed"),
+            title=words("restated_title"),
             columns=held + amounts + ids,
-            rows=listed,
+            rows=changed + alike,
         ),
+        open_items(span),
     ]
     return Report(title=words("restatements"), date=now.date, words=words, sheets=sheets)
 
@@ -82,7 +87,10 @@ def _figures(words: Words, made: Report) -> dict[_Place, Decimal]:
     return found
 
 
-def _valuations(span: Span, where: valuations.Filter, as_of: int) -> Iterator[Sequence[Cell]]:
+def _valuations(
+    span: Span, where: valuations.Filter, as_of: int
+) -> Iterator[tuple[bool, Sequence[Cell]]]:
+    """Each row, after whether its amount or level changed."""
     chains: dict[tuple[dt.date, str, str], list[log.Entry | None]] = {}
     for side, numbers in enumerate(periods.ended_or_begun(span.connection, where, as_of)):
         for entry, used in span.records(numbers):
@@ -97,12 +105,17 @@ def _valuations(span: Span, where: valuations.Filter, as_of: int) -> Iterator[Se
             each.payload["record"]["result"] if each else {} for each in (was, now)
         ]
         a, b = (roubles([r["fair_value"]]) if "fair_value" in r else None for r in results)
-        status = span.words("superseded" if was and now else "voided" if was else "added")
+        levels = [each.get("level") for each in results]
+        differs = not (was and now) or a != b or levels[0] != levels[1]
+        status = "superseded" if was and now else "voided" if was else "added"
         yield (
-            *(*key, status, a, b, roubles([b or ZERO, -(a or ZERO)])),
-            *(each.get("level") for each in results),
-            _cause(span, was, now) if was and now else None,
-            *(each.seq if each else None for each in (was, now)),
+            differs,
+            (
+                *(*key, span.words(status if differs else "same_figures")),
+                *(a, b, roubles([b or ZERO, -(a or ZERO)]), *levels),
+                _cause(span, was, now) if was and now else None,
+                *(each.seq if each else None for each in (was, now)),
+            ),
         )
 
 

@@ -20,7 +20,7 @@ from ledger.reports.layout import Words
 from ledger.services import methodologies
 from ledger.services.calculating import check_portfolio, knowledge_on
 from ledger.services.calendar import Days
-from ledger.services.context import Context
+from ledger.services.context import Context, no_progress
 from ledger.services.methodologies import pinning
 from ledger.store import log, periods, pins, valuations
 from ledger.store.database import batches
@@ -67,8 +67,13 @@ class Gap(NamedTuple):
 class Span:
     """Its context is as of one entry, and its connection stays open until the report is written."""
 
-    def __init__(self, context: Context, connection: Connection, asked: Parameters) -> None:
+    def __init__(
+        self, context: Context, connection: Connection, asked: Parameters, *, checked: bool = True
+    ) -> None:
         self.context, self.connection, self.asked = context, connection, asked
+        self.quiet = evolve(context, progress=no_progress)  # for work within a step of progress
+        self.checked = checked  # whether its valuations are held against what was learned since
+        self.remedy: Sequence[str] = ()  # the commands that value again what is out of date
         self.words = Words(asked.language)
         self.knowledge = knowledge = knowledge_on(connection, asked.last)
         check_portfolio(asked.portfolio, known := knowledge.portfolios())
@@ -98,6 +103,11 @@ class Span:
         pinned = [pin.methodology for pin in own if pin.first <= since]
         reference = self.asked.methodology or next(reversed(pinned), None)
         return self.find(reference) if reference else None
+
+    def pinned(self, portfolio: str, day: dt.date) -> Methodology | None:
+        """What `value` would take, if the report follows the pins and one is in force."""
+        in_force = any(pin.portfolio == portfolio and pin.first <= day for pin in self._pins)
+        return self.methodology(portfolio, day) if in_force else None
 
     def lines(self, day: dt.date) -> list[Line]:
         where = evolve(self.asked.where(), date=day, first=None, last=None)
