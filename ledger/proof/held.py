@@ -8,6 +8,7 @@ from typing import Self, TypeVar
 from attrs import frozen
 
 from ledger.errors import LedgerError
+from ledger.paths import expanded
 from ledger.proof.notes import Malformed, Note, PublicKey, TreeHead
 
 T = TypeVar("T")
@@ -45,9 +46,7 @@ def _keys(content: bytes) -> list[PublicKey]:
 def _read(path: Held, parse: Callable[[bytes], T], what: str, command: str) -> T:
     name = "That text" if isinstance(path, bytes) else path
     try:
-        with (
-            BytesIO(path) if isinstance(path, bytes) else Path(path).expanduser().open("rb") as file
-        ):
+        with BytesIO(path) if isinstance(path, bytes) else expanded(path).open("rb") as file:
             content = file.read(_LARGEST + 1)
         if len(content) > _LARGEST:
             raise Malformed("it is too large")

@@ -12,6 +12,7 @@ from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
 from ledger.errors import LedgerError
+from ledger.paths import expanded
 from ledger.proof.notes import TreeHead
 
 
@@ -19,7 +20,7 @@ class Keyring:
     def __init__(self) -> None:
         settings = Path(os.environ.get("XDG_CONFIG_HOME") or "~/.config")
         folder = os.environ.get("FAIRLEDGER_KEYS") or settings / "fairledger" / "keys"
-        self.folder = Path(folder).expanduser()
+        self.folder = expanded(folder)
 
     def make(self) -> bytes:
         """A new key, safely on disk. Returns its public half."""

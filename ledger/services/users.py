@@ -11,6 +11,7 @@ from sqlalchemy import Connection
 
 from calc.canonical import Document, digest_of
 from ledger.errors import LedgerError
+from ledger.paths import expanded
 from ledger.services.acts import Act
 from ledger.services.context import (
     ROLES,
@@ -185,7 +186,7 @@ def open_context(
 def file_of(location: str | Path | None) -> str | None:
     """The whole path of the file that `open_context` would open. None for a server's database."""
     path = str(_or_default(location)).removeprefix("sqlite:///")
-    return None if "://" in path else str(Path(path).expanduser().absolute())
+    return None if "://" in path else str(expanded(path).absolute())
 
 
 def _or_default(location: str | Path | None) -> str | Path:

@@ -3,13 +3,13 @@
 import re
 import sqlite3
 import time
-from pathlib import Path
 from typing import Any
 
 from sqlalchemy import URL, ColumnElement, Connection, column, create_engine, event
 from sqlmodel import SQLModel
 
 from ledger.errors import LedgerError
+from ledger.paths import expanded
 from ledger.store.backend import LOCK_WAIT_SECONDS, WRITING
 from ledger.store.guards import SHARED, Guard
 
@@ -29,7 +29,7 @@ _FOREIGN_CLAUSE = re.compile(r"\b(AS|CHECK|COLLATE|CONFLICT|REFERENCES)\b", re.I
 
 class SQLite:
     def __init__(self, location: str, *, create: bool) -> None:
-        path = Path(location).expanduser().absolute()
+        path = expanded(location).absolute()
         if not create and not path.exists():
             raise LedgerError("NOT_FOUND", f"There is no ledger at {location}. Give it with --db.")
         self.location, self.place = location, str(path.resolve())

@@ -7,6 +7,7 @@ from attrs import evolve
 
 from calc.canonical import Document, digest_of
 from ledger.errors import LedgerError
+from ledger.paths import expanded
 from ledger.proof import bundle, merkle
 from ledger.proof.bundle import Reader, Unfit
 from ledger.proof.held import SignedHead, read_checkpoint, read_keys
@@ -42,7 +43,7 @@ def verify_bundle(
     """Check a bundle's signatures, proofs and hashes, and replay its valuations."""
     given = None if key is None else read_keys(key)
     earlier = None if checkpoint is None else read_checkpoint(checkpoint)
-    file = Path(path).expanduser()
+    file = expanded(path)
     with opening.refusing_unsound(path), bundle.reading(file) as reader, scratch() as room:
         return _Check(reader, room).run(given, earlier, progress)
 

@@ -13,6 +13,7 @@ from calc.canonical import Document, canonical_json, digest_of
 from calc.facts.kinds import fold
 from calc.methodologies.methodology import Language, Methodology
 from ledger.errors import LedgerError
+from ledger.paths import expanded
 from ledger.proof import bundle
 from ledger.proof.bundle import Reader, Unfit
 from ledger.proof.held import SignedHead
@@ -35,7 +36,7 @@ _MOST_INPUTS = 1_000_000  # in one paper, with each calculation counted wherever
 @contextmanager
 def reading(path: str | Path) -> Iterator["Contents"]:
     with scratch() as room:
-        with refusing_unsound(path), bundle.reading(Path(path).expanduser()) as reader:
+        with refusing_unsound(path), bundle.reading(expanded(path)) as reader:
             contents = Contents(path, reader, room)
         yield contents
 

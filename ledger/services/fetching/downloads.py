@@ -13,6 +13,7 @@ from ledger.fetching.addresses import Request
 from ledger.fetching.cache import Cache, Note
 from ledger.fetching.series import DAY, Series, Span
 from ledger.fetching.transport import Failure, Service
+from ledger.paths import expanded
 from ledger.readers.files import SourceFile
 from ledger.readers.tables import Fact
 from ledger.services.context import Context
@@ -34,7 +35,7 @@ def open_cache(context: Context) -> Cache:
     else:
         usual = Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache") / "fairledger"
         name = f"{digest_of(backend.place.encode())[:16]}.fetch"
-        cache = Cache(Path(folder or usual).expanduser() / name)
+        cache = Cache(expanded(folder or usual) / name)
     if anchor := cache.anchor():
         seq, time = anchor
         with context.database.reading() as connection:

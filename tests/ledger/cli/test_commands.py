@@ -229,3 +229,9 @@ def test_restate_speaks_plainly_and_says_what_its_methodology_did(cli, valued, w
     assert "valued under primorye@1 instead: 3." in cli("restate", *VALUE[1:-1], "primorye").out
     russian = cli("restate", valued["TWIN"], "--lang", "ru").out
     assert "справедливая стоимость: 8000.00 → 7500.00" in russian
+
+
+def test_a_tilde_that_names_no_user_is_part_of_the_path(cli, tmp_path):
+    assert cli("--db", "~no-such-user.db", "imports").status == 0
+    assert (tmp_path / "~no-such-user.db").exists()
+    assert cli("verify", "~no-such-user/day.zip").status == 2
