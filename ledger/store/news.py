@@ -66,7 +66,7 @@ class Filings:
         query = query.where(_F.kind == kind, self._seen)
         settled = (_F.learned_seq <= since) & _F.seq.not_in([*self.retracted])
         firsts = query.with_only_columns(_F.subject, func.min(_F.period)).where(settled)
-        first = dict(self._connection.execute(firsts.group_by(_F.subject)).tuples().all())
+        first = dict(self._connection.execute(firsts.group_by(_F.subject)).all())
         later = self._connection.execute(query.where(~settled).order_by(_F.learned_seq))
         for learned, rows in groupby(later, itemgetter(3)):
             for subject, period, seq, _ in rows:

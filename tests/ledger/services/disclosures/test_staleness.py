@@ -11,6 +11,8 @@ from ledger.services import exporting
 from ledger.services.disclosures import staleness
 from tests.ledger.services.accounting.bank import Bank, deals, table
 from tests.ledger.services.disclosures.quarter import active, cells, counted, judge, sheets
+from tests.ledger.services.monitoring.checks import load
+from tests.ledger.services.monitoring.test_downgrade import traded
 
 WEEK = MON, TUE, WED, THU, FRI = [f"2025-09-{day}" for day in range(22, 27)]
 SAT = "2025-09-27"
@@ -142,6 +144,13 @@ def test_a_judgement_reaches_the_dates_that_it_covers(ledger, export):
     assert outdated(export("adjustments")) == [  # 200 × 15
         f"{WED} TWO Recorded: 4000.00 (Level 1). Valued again: 3000.00 (Level 3)."
     ]
+    ledger.value(WED)
+    (judged,) = ledger.judgements()
+    with Ledger(ledger.location, token=ledger.add_user("risk", "approver").token) as risk:
+        risk.withdraw(judged.id, "A mistake.", WED)
+    assert outdated(export("adjustments")) == [
+        f"{WED} TWO Recorded: 3000.00 (Level 3). Valued again: 4000.00 (Level 1)."
+    ]
 
 
 def test_a_deal_moved_to_a_later_date_reaches_the_earlier_one(bank, export, cli):
@@ -200,3 +209,14 @@ def test_terms_have_no_date_and_reach_them_all(bank, export):
     assert outdated(export()) == [
         f"{day} TWO Recorded: 4000.00 (Level 1). Valued again: Not valued." for day in WEEK
     ]
+
+
+def test_late_monitoring_reaches_the_dates_that_it_governs(tmp_path):
+    with Ledger(tmp_path / "monitored.db") as ledger:
+        load(ledger, traded({"2024-02-07": 70}))
+        ledger.value("2024-03-01", "garant-invest")
+        ledger.monitor("2024-02-29", "garant-invest")
+        out = tmp_path / "register.json"
+        ledger.export_valuations(out, "2024-03-01", "2024-03-01", "garant-invest")
+    (item,) = outdated(sheets(out))
+    assert re.findall(r"Level \d", item) == ["Level 1", "Level 2"]
