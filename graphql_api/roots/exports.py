@@ -110,11 +110,12 @@ def export_restatements(
     since: Annotated[strawberry.ID, argument("An export of ifrs13, adjustments or valuations.")],
     format: Format = ExportFormat.XLSX,
     language: InLanguage = None,
+    strict: Strict = False,
     as_of: AsOf = None,
 ) -> object:
     """Make and record a report of the figures and valuations that have changed since a filing."""
     options = {"extension": format.value, "language": _code(call, language), "as_of": as_of}
-    return call.start("read", tasks.restatements, filing=since, **options)
+    return call.start("read", tasks.restatements, filing=since, strict=strict, **options)
 
 
 @mutation(JobPayload)

@@ -76,11 +76,17 @@ class Reports:
         return self._report("valuations", out, asked, as_of, strict)
 
     def export_restatements(
-        self, out: File, filing: Id, *, language: Language = "en", as_of: Id | None = None
+        self,
+        out: File,
+        filing: Id,
+        *,
+        language: Language = "en",
+        as_of: Id | None = None,
+        strict: bool = False,
     ) -> Export:
         """What has changed since the export that was filed."""
         return exporting.export_restatements(
-            self._context, filing, out, language=language, as_of=as_place(as_of)
+            self._context, filing, out, language=language, as_of=as_place(as_of), strict=strict
         )
 
     def export_methodology(

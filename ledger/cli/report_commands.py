@@ -20,6 +20,7 @@ from ledger.cli.terminal import table
 if TYPE_CHECKING:
     from ledger.services.exporting import Export
 
+_strict = click.option("--strict", is_flag=True, help="Refuse if anything is missing.")
 _out = click.option(
     "--out", metavar="FILE", required=True, help="Ends in .xlsx, .csv, .json or .html."
 )
@@ -33,7 +34,7 @@ def _report_options(command: Command) -> Command:
             click.option("--methodology", metavar="NAME[@V]", help="Default: the pins."),
             click.option("--portfolio", help="Only this portfolio."),
             *(_out, language_option, as_of_option),
-            click.option("--strict", is_flag=True, help="Refuse if anything is missing."),
+            _strict,
         ]
     ):
         command = option(command)
@@ -78,6 +79,7 @@ def valuations(call: Invocation, out: str, **options: Any) -> None:
 @_out
 @language_option
 @as_of_option
+@_strict
 @shared_options
 def restatements(call: Invocation, out: str, **options: Any) -> None:
     """What has changed since a report was filed."""

@@ -205,8 +205,6 @@ def _span(
     context: Context, kind: str, asked: Parameters, as_of: int | None, *, checked: bool = True
 ) -> Iterator[Span]:
     """As of the last entry that bears on it, so that this number alone gives the report again."""
-    if as_of is not None and not 0 <= as_of <= (latest := queries.latest_entry(context)):
-        raise LedgerError("BAD_ARGUMENT", f"There is no entry {as_of}. The latest is {latest}.")
     with context.as_of(as_of).database.reading() as connection:
         queries.checked(connection, where := _where(connection, kind, asked))
         past = context.as_of(periods.last_bearing_on(connection, where, asked.last))

@@ -7,7 +7,6 @@ import shutil
 import pytest
 
 from ledger import Ledger, LedgerError
-from ledger.services import exporting
 from ledger.services.disclosures import staleness
 from tests.ledger.services.accounting.bank import Bank, deals, table
 from tests.ledger.services.disclosures.quarter import active, cells, counted, judge, sheets
@@ -105,7 +104,7 @@ def test_a_correction_within_the_period_is_refused_by_every_report(bank, export,
         with pytest.raises(LedgerError, match=refusal):
             export(kind, strict=True)
     with pytest.raises(LedgerError, match=refusal):
-        exporting.export_restatements(ledger._context, filed.id, out, strict=True)
+        ledger.export_restatements(out, filed.id, strict=True)
     ledger.export_restatements(out, filed.id)
     assert outdated(sheets(out)) == [item]
 
