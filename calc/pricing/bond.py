@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
-from typing import NamedTuple
 
 from calc.facts.instruments import Cashflow, Security
 from calc.facts.trading import TradingDay
-from calc.messages import Message, Missing, message
+from calc.messages import Missing
 from calc.numbers import HUNDRED, YEAR, ZERO, in_model_context, rounded
+from calc.pricing.accrual import Accrued, accrued
 from calc.pricing.discounting import (
     Flow,
     effective_yield,
@@ -22,13 +22,6 @@ from calc.pricing.schedule import Period, Redemption, Schedule
 from calc.pricing.shortcuts import Leg
 
 _USUAL_OFFER_LAG_DAYS = 15  # an offer settles a few days after a coupon, and earns nothing more
-_ACCRUED_TOLERANCE = Decimal("0.001")  # of the face: more than day counts and rounding explain
-
-
-class Accrued(NamedTuple):
-    amount: Decimal
-    basis: str  # exchange, none, coupon, rate or estimated
-    doubt: Message | None = None
 
 
 class Bond:
@@ -90,72 +83,12 @@ class Bond:
     @cached_property
     @in_model_context
     def accrued(self) -> Accrued:
-        figures = self._exchange_accrued()
-        if self.on in figures:
-            return Accrued(self._money(figures[self.on]), "exchange")
-        if self.schedule.periods is None:
-            raise Missing("NO_ACCRUED")
-        period = self.schedule.period(self.on)
-        if period is None or period.start == self.on:
-            return Accrued(ZERO, "none")
-        if period.start is None:
-            raise Missing("NO_ACCRUED")
-        start = period.start
-        shown = [day for day in figures if start < day < period.end]
-        nearest = min(shown, key=lambda day: (abs(day - self.on), day), default=None)
-        if nearest is None:
-            return self._scheduled(period, start, self.on)
-        figure = figures[nearest]
-        if not figure:
-            return Accrued(ZERO, "none")
-        scaled = self._money(figure * (self.on - start).days / (nearest - start).days)
-        if not period.is_set:
-            return Accrued(scaled, "estimated", message("ACCRUED_ESTIMATED"))
-        for way in (self._evenly, self._scheduled):
-            if abs(way(period, start, nearest).amount - figure) <= self._tolerance:
-                return way(period, start, self.on)
-        doubt = message("ACCRUED_DIFFERS", accrued=figure, date=nearest)
-        return Accrued(scaled, "estimated", doubt)
+        return accrued(self, self._exchange_accrued())
 
-    def _evenly(self, period: Period, start: date, day: date) -> Accrued:
-        """From nothing at the start of the period."""
-        elapsed = (day - start).days
-        if period.coupon is not None and (
-            self.security.is_federal_rouble_bond or period.rate is None
-        ):
-            amount, basis = period.coupon * elapsed / (period.end - start).days, "coupon"
-        elif period.rate is not None:
-            amount, basis = self._interest(period.rate, elapsed), "rate"
-        else:
-            raise Missing("NO_ACCRUED")
-        doubt = message("SCHEDULE_ASSUMED") if period.assumed else None
-        return Accrued(self._money(amount), basis, doubt)
-
-    def _scheduled(self, period: Period, start: date, day: date) -> Accrued:
-        """The same, unless the coupon is not what its rate gives.
-
-        A replacement bond's first coupon also pays what had accrued on the bond that it replaced:
-        up to a year's interest for a shorter period.
-        """
-        even, coupon, rate = self._evenly(period, start, day), period.coupon, period.rate
-        if even.basis != "rate" or not coupon or rate is None:
-            return even
-        by_rate = self._one_percent(start, period.end) * rate
-        if abs(coupon - by_rate) <= 2 * self._tolerance:
-            return even
-        figures = {"coupon": coupon, "by_rate": self._money(by_rate)}
-        if not by_rate < coupon <= self._interest(rate, 366):
-            return even._replace(doubt=message("COUPON_DIFFERS", **figures))
-        amount = coupon - self._interest(rate, (period.end - day).days)
-        return Accrued(self._money(amount), "coupon", message("ACCRUED_COUNTED_BACK", **figures))
-
-    def _money(self, amount: Decimal) -> Decimal:
+    def money(self, amount: Decimal) -> Decimal:
         """A face of 1 or less, as RUS-30 has, would lose all its interest to whole cents."""
         face = self.security.face
         return rounded(amount, 8 if face and face <= 1 else 2)
-
-    def _interest(self, rate: Decimal, days: int) -> Decimal:
-        return self.face * rate * days / (HUNDRED * YEAR)
 
     @property
     def coupons_known(self) -> bool:
@@ -225,7 +158,7 @@ class Bond:
         """Whatever yields are quoted on, the holder is paid the coupon accrued to an offer."""
         if (period := self.broken_period) and period.start:
             earned = self._coupon(period) * (self.redemption.date - period.start).days
-            paid = self._money(earned / (period.end - period.start).days)
+            paid = self.money(earned / (period.end - period.start).days)
             return [*self.flows, Flow(self.term_days, paid)]
         return self.flows
 
@@ -284,10 +217,6 @@ class Bond:
             raise Missing("IMPOSSIBLE_YIELD", rate=rounded(annual_yield, 4))
         return rounded(clean / self.face * HUNDRED, 6)
 
-    @property
-    def _tolerance(self) -> Decimal:
-        return self.face * _ACCRUED_TOLERANCE
-
     def _periods_ahead(self) -> list[Period]:
         end = self.redemption.date
         return [period for period in self.schedule.periods or () if self.on < period.end <= end]
@@ -300,7 +229,7 @@ class Bond:
         rate = period.rate if period.rate is not None else self.forecast
         if rate is None:
             rate = self._last_rate_set(period)
-        return self._money(self._one_percent(period.start, period.end) * rate)
+        return self.money(self.one_percent(period.start, period.end) * rate)
 
     def _last_rate_set(self, before: Period) -> Decimal:
         for period in reversed(self.schedule.periods or ()):
@@ -308,11 +237,11 @@ class Bond:
                 if period.rate is not None:
                     return period.rate
                 if period.coupon is not None and period.start:
-                    earned = self._one_percent(period.start, period.end)
+                    earned = self.one_percent(period.start, period.end)
                     return period.coupon / earned if earned else ZERO
         raise Missing("NO_COUPONS")
 
-    def _one_percent(self, start: date, end: date) -> Decimal:
+    def one_percent(self, start: date, end: date) -> Decimal:
         """What a rate of one percent earns over a period."""
         face = max(self.schedule.moved(self.face, self.on, start), ZERO)
         return face * (end - start).days / (HUNDRED * YEAR)

@@ -31,6 +31,8 @@ _MOSCOW_EXCHANGE = {
     fold(name) for name in (MOEX, "MISX", "MICEX", "FORTS", "ММВБ", "Мосбиржа", "Московская биржа")
 }
 
+_LONDON = {fold(name) for name in ("XLON", "London Stock Exchange", "Лондонская фондовая биржа")}
+
 
 class BadCell(ValueError):
     def __init__(self, cause: str, remedy: str, column: str | None = None) -> None:
@@ -218,7 +220,9 @@ def board(cell: str) -> str:
 
 def venue(cell: str) -> str:
     spelled = security_code(cell)
-    return MOEX if {spelled, code(cell)} & _MOSCOW_EXCHANGE else spelled
+    if (names := {spelled, code(cell)}) & _MOSCOW_EXCHANGE:
+        return MOEX
+    return "LSE" if names & _LONDON else spelled
 
 
 def isin(cell: str) -> str:

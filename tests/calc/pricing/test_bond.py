@@ -183,7 +183,7 @@ def accrued_of(*rows, **terms):
     ("figure", "expected"),
     [
         (26.21, ("24.93", None)),  # the rate gives 25.21 for that day, so this is 0.1% of face off
-        (26.22, ("25.94", "ACCRUED_DIFFERS")),  # 26.22 × 91 ÷ 92 = 25.935
+        (26.22, ("25.96", "ACCRUED_DIFFERS")),  # 26.22 − (50 − 26.22) ÷ 90
     ],
 )
 def test_the_exchanges_figure_wins_over_a_schedule_that_it_contradicts(figure, expected):
