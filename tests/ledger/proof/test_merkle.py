@@ -117,8 +117,9 @@ def test_a_path_must_be_as_long_as_the_size_calls_for():
 
 def test_bytes_cannot_be_moved_from_one_hash_to_its_sibling():
     left, right = LEAVES[:2]
-    assert merkle.includes(2, TWO, 0, left, [right])
-    assert not merkle.includes(2, TWO, 0, left[:-1], [left[-1:] + right])
+    above = tree_hash(LEAVES[2:4])
+    assert merkle.includes(4, FOUR, 0, left, [right, above])
+    assert not merkle.includes(4, FOUR, 0, left[:-1], [left[-1:] + right, above])
 
 
 def test_a_frontier_taken_up_again_gives_the_nodes_that_it_completes():
