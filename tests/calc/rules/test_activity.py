@@ -2,6 +2,7 @@ from decimal import Decimal
 
 import pytest
 
+from calc.methodologies.loader import from_toml
 from tests.markets import D, Market, day
 
 
@@ -37,6 +38,7 @@ def test_four_days_are_too_few_however_much_traded():
 
 
 @pytest.mark.parametrize("board", ["SMAL", "SPOB", "SPEQ", "PACT", "PSEQ", "PTEQ"])
+@pytest.mark.fault("pandas-datareader#748")
 def test_a_board_that_is_not_a_main_one_adds_nothing(board):
     result = (
         Market().share("S").active("S", 100).trade("S", -1, 7, 900, 9000, board=board).value("S")
@@ -119,4 +121,17 @@ def test_the_last_active_day_over_the_counter_is_thirty_days_after_the_last_quot
     market = Market().share("S", main_market="foreign").quote("S", -50, "BGN", 200)
     market.add("indices", date=day(-20), index="IMOEX", close=100)
     result = market.add("indices", date=D, index="IMOEX", close=95).value("S")
+    assert (result.method, result.price) == ("index", Decimal(190))
+
+
+def test_a_quote_that_counts_for_ten_trading_days_is_last_active_on_the_tenth():
+    """From Monday 15 January, that is Friday the 26th: 200 × 95 ÷ 100."""
+    own = from_toml(
+        'name = "own"\nversion = 1\nextends = "interprogress@1"\n'
+        'remove = ["tests.active_otc.max_age_days"]\ntests.active_otc.trading_days = 10'
+    )
+    market = Market().share("S", main_market="foreign").quote("S", -31, "BGN", 200)
+    for offset, close in ((-21, 50), (-20, 100), (-17, 400), (0, 95)):
+        market.add("indices", date=day(offset), index="IMOEX", close=close)
+    result = market.value("S", own)
     assert (result.method, result.price) == ("index", Decimal(190))

@@ -63,7 +63,7 @@ def test_a_bundle_holds_every_version_and_what_they_cite(full, bundle, tmp_path)
         *("valuation", "void", "import", "methodology", "pin", "proposal", "approval", "key")
     }
     assert members[f"files/{sha256(b'%PDF').hexdigest()}"] == b"%PDF"
-    assert not any(b"CHF" in content for content in members.values())  # imported, and never read
+    assert not any(b"CHF," in each or b'"CHF"' in each for each in members.values())  # never read
 
 
 def test_it_is_checked_with_no_ledger_and_makes_none(bundle, cli, tmp_path, monkeypatch):

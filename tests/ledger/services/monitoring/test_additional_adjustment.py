@@ -140,3 +140,10 @@ def test_the_end_of_an_adjustment_is_not_a_move_of_the_share(ledger, quantity, p
     assert seen(ledger, MARCH, own, "SHARE")[0] == bound
     assert [figure(each, "move") for each in moves] == [price - 100, 0, 0]
     assert [each.outcome for each in moves] == ["failed", "passed", "passed"]
+
+
+def test_the_larger_excess_counts_whichever_check_found_it(ledger):
+    """The centre's bound is 60 × 1.05 = 63, and the curve's 64.94."""
+    load(ledger, priced(bond(60).flat_curve(offset(FEBRUARY)), {"2024-03-01": 80}))
+    assert monitored(ledger, "baltinvest", FEBRUARY)["BOND", "federal_spread"].outcome == "failed"
+    assert seen(ledger, "2024-03-01")[0] == 63

@@ -86,3 +86,11 @@ def test_a_judgement_gives_the_adjustment_its_size(ledger, signed_in):
     decide(signed_in, "adjustment", 10, instrument="BOND", first="2024-03-01")
     assert standing(ledger, "2024-03-01") == (3, {"INADEQUATE"})
     assert values(ledger, "2024-03-01", BANK)["BOND"].price == 63  # 70 less 10%
+
+
+def test_a_failure_at_level_3_leaves_it_there(ledger):
+    market = traded({}).add("events", date="2024-01-20", subject="A", event="deterioration")
+    load(ledger, market)
+    for on in (FEBRUARY, "2024-03-14", MARCH):
+        monitored(ledger, BANK, on)
+    assert [standing(ledger, on)[0] for on in (MARCH, "2024-04-01")] == [3, 3]

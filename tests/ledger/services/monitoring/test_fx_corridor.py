@@ -116,3 +116,15 @@ def test_next_month_a_contract_loses_the_same_money_on_each_unit(ledger):
     }
     assert additional == {"FORWARD": [-1000], "SWAP": [-600], "FORWARD-SOLD": []}
     assert ledger.replay().matches
+
+
+def test_a_sold_contract_loses_its_excess_too(ledger):
+    market = book(("swap", "0.1", "0.1", 1))  # the bounds are 100 and 6, against 99 and 5.4
+    load(ledger, market.add("fx", date="2024-03-01", currency="USD", rate=90))
+    monitored(ledger, "baltinvest")
+    march = values(ledger, "2024-03-01", "baltinvest")
+    additional = [
+        [each.amount for each in march[code].adjustments if each.kind == "additional"]
+        for code in ("FORWARD-SOLD", "SWAP-SOLD", "FORWARD")
+    ]
+    assert additional == [[-1000], [-600], []]
