@@ -27,10 +27,11 @@ lint: $(DEVELOPING)
 bench: $(BENCHING)
 	@$(BIN)/python -m benchmarks $(BENCH)
 
-docs: $(INSTALLED)
+docs: $(DEVELOPING)
 	$(BIN)/fairledger methodology rules > docs/rules.md
 	$(BIN)/fairledger methodology schema > docs/methodology.schema.json
 	$(BIN)/python -m graphql_api.snapshot docs/schema.graphql
+	$(BIN)/python -m tests.promises.interface
 
 # Writes constraints.txt anew, with the latest versions that fit every supported Python.
 pin: $(DEVELOPING)
