@@ -39,6 +39,7 @@ def row(seq, offset, portfolio, number):
         "position": {"portfolio": f"P{portfolio}", "instrument": f"S{number}", "quantity": "1"},
         "security": {},
         "result": {"status": "valued" if result else "not_valued"} | result,
+        "adjustments": [],
         "warnings": [],
     }
     return indexing.row_of(seq, {"record": record, "version": 1, "digest": "00"})

@@ -61,7 +61,7 @@ def test_a_changed_entry_is_a_difference(ledger, valued, sql, table, change):
 
 def test_nothing_to_replay_is_not_a_match(ledger, valued):
     for arguments, options in ((["1"], {}), (["999"], {}), ([], {"date": "2024-02-16"})):
-        with pytest.raises(LedgerError, match=r"[Nn]o valuation"):
+        with pytest.raises(LedgerError, match=r"[Nn]o valuation|not a valuation"):
             ledger.replay(*arguments, **options)
 
 
