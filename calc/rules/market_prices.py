@@ -8,6 +8,7 @@ from attrs import frozen
 
 from calc.facts.instruments import MOEX, ROUBLE
 from calc.facts.trading import FOREIGN, Trading
+from calc.facts.venues import venue_code
 from calc.messages import Missing
 from calc.numbers import ZERO
 from calc.rules.case import Case
@@ -103,7 +104,7 @@ class ForeignExchangePrice:
         first = earliest(case, self.max_age_days, self.trading_days)
         rows = [row for row in main_boards(case, first, FOREIGN) if row.close or row.bid]
         if self.main_venue:
-            rows = [row for row in rows if row.venue == self.main_venue.upper()] or rows
+            rows = [row for row in rows if row.venue == venue_code(self.main_venue)] or rows
         closes = [r for r in rows if r.date == rows[0].date] if self.last_close_only else rows
         found, basis = _busiest(closes, "close"), "close"
         if found is None and self.or_bid and (bids := [(r, r.bid) for r in rows if r.bid]):

@@ -9,9 +9,10 @@ from enum import Enum, auto
 from functools import lru_cache, partial
 
 from calc.facts.calendar import YEARS
-from calc.facts.instruments import MOEX, ROUBLE
+from calc.facts.instruments import ROUBLE
 from calc.facts.kinds import fold, looks_like_isin
 from calc.facts.rows import NO, YES
+from calc.facts.venues import known_venue, venue_code
 from calc.numbers import normal
 
 Parse = Callable[[str], str | None]
@@ -27,11 +28,6 @@ _LATIN = str.maketrans("АВЕКМНОРСТУХІаевкмнорстухі−�
 _MAX_DIGITS = 24
 _MAX_NAME = 300
 _MAX_MONTHS = 600
-_MOSCOW_EXCHANGE = {
-    fold(name) for name in (MOEX, "MISX", "MICEX", "FORTS", "ММВБ", "Мосбиржа", "Московская биржа")
-}
-
-_LONDON = {fold(name) for name in ("XLON", "London Stock Exchange", "Лондонская фондовая биржа")}
 
 
 class BadCell(ValueError):
@@ -219,10 +215,7 @@ def board(cell: str) -> str:
 
 
 def venue(cell: str) -> str:
-    spelled = security_code(cell)
-    if (names := {spelled, code(cell)}) & _MOSCOW_EXCHANGE:
-        return MOEX
-    return "LSE" if names & _LONDON else spelled
+    return known_venue(code(cell)) or venue_code(security(cell))
 
 
 def isin(cell: str) -> str:

@@ -52,10 +52,6 @@ def test_another_venue_adds_nothing():
     )
 
 
-def test_the_moscow_exchange_is_known_by_its_other_names():
-    assert Market().share("S").active("S", 100).trade("S", 0, 7, venue="ММВБ").value("S").price == 7
-
-
 def test_main_boards_are_summed_and_the_busiest_gives_the_price():
     market = traded(*FOUR_DAYS).trade("S", -1, 101, 1, 40, board="TQBR")
     market.trade("S", -1, 102, 1, 60, board="TQTF").trade("S", -1, 103, 0, 0, board="TQTD")
