@@ -14,10 +14,6 @@ _OTHER_NAMES = {
 _CODES = {fold(name): code for code, names in _OTHER_NAMES.items() for name in (code, *names)}
 
 
-def known_venue(name: str) -> str | None:
-    """The code of an exchange that goes by several names."""
-    return _CODES.get(fold(name))
-
-
 def venue_code(name: str) -> str:
-    return known_venue(name) or fold(name)
+    folded = fold(name)
+    return _CODES.get(folded, folded)

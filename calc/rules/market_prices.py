@@ -104,7 +104,8 @@ class ForeignExchangePrice:
         first = earliest(case, self.max_age_days, self.trading_days)
         rows = [row for row in main_boards(case, first, FOREIGN) if row.close or row.bid]
         if self.main_venue:
-            rows = [row for row in rows if row.venue == venue_code(self.main_venue)] or rows
+            main = venue_code(self.main_venue)
+            rows = [row for row in rows if row.venue == main] or rows
         closes = [r for r in rows if r.date == rows[0].date] if self.last_close_only else rows
         found, basis = _busiest(closes, "close"), "close"
         if found is None and self.or_bid and (bids := [(r, r.bid) for r in rows if r.bid]):

@@ -12,7 +12,7 @@ from calc.facts.calendar import YEARS
 from calc.facts.instruments import ROUBLE
 from calc.facts.kinds import fold, looks_like_isin
 from calc.facts.rows import NO, YES
-from calc.facts.venues import known_venue, venue_code
+from calc.facts.venues import venue_code
 from calc.numbers import normal
 
 Parse = Callable[[str], str | None]
@@ -215,7 +215,7 @@ def board(cell: str) -> str:
 
 
 def venue(cell: str) -> str:
-    return known_venue(code(cell)) or venue_code(security(cell))
+    return venue_code(security(cell))
 
 
 def isin(cell: str) -> str:
